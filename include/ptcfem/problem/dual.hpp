@@ -7,17 +7,30 @@
 #include <numbers>
 
 #include "ptcfem/problem/dual_number.hpp"
+#include "ptcfem/problem/elementary.hpp"
 
 namespace ptcfem::detail::dual {
 
 inline Dual exp(Dual u) {
-  const double e = std::exp(u.value);
-  return chain(e, e, u);
+  const double power = elementary::exp(u.value);
+  return chain(power, power, u);
 }
-inline Dual sin(Dual u) { return chain(std::sin(u.value), std::cos(u.value), u); }
-inline Dual cos(Dual u) { return chain(std::cos(u.value), -std::sin(u.value), u); }
-inline Dual sinh(Dual u) { return chain(std::sinh(u.value), std::cosh(u.value), u); }
-inline Dual cosh(Dual u) { return chain(std::cosh(u.value), std::sinh(u.value), u); }
+inline Dual sin(Dual u) {
+  const auto [sine, cosine] = elementary::sin_cos(u.value);
+  return chain(sine, cosine, u);
+}
+inline Dual cos(Dual u) {
+  const auto [sine, cosine] = elementary::sin_cos(u.value);
+  return chain(cosine, -sine, u);
+}
+inline Dual sinh(Dual u) {
+  const auto [odd, even] = elementary::sinh_cosh(u.value);
+  return chain(odd, even, u);
+}
+inline Dual cosh(Dual u) {
+  const auto [odd, even] = elementary::sinh_cosh(u.value);
+  return chain(even, odd, u);
+}
 
 // Powers and roots
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "ptcfem/problem/elementary.hpp"
+
 namespace ptcfem {
 
 // The functions of a Dual have a namespace of their own: argument-dependent lookup finds them, and they hide nothing.
@@ -15,7 +17,9 @@ struct Dual {
 };
 
 /// a·b with 0·∞ = 0, so that √u·u and √max(u, 0) have a derivative at and below 0.
-constexpr double strong_product(double a, double b) { return a == 0 || b == 0 ? 0 : a * b; }
+constexpr double strong_product(double a, double b) {
+  return elementary::blend(elementary::is_zero(a) | elementary::is_zero(b), 0, a * b);
+}
 
 /// g(u), given g and g′ at the value of u.
 constexpr Dual chain(double value, double slope, Dual u) { return {value, strong_product(slope, u.derivative)}; }
