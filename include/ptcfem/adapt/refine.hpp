@@ -159,7 +159,7 @@ void refine_facets(const Mesh<2>& mesh, const Numbering& numbering, MeshData<2>&
     }
     fine.facets.push_back({{from, numbering.vertex(ends[1])}, piece});
   }
-  move_vertices(fine, std::move(moves));
+  move_vertices(fine, moves);
 }
 
 template <class Pattern, int Dim, class CutsBefore>
