@@ -1,0 +1,152 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <vector>
+
+#include "ptcfem/adapt/metric_curvature.hpp"
+#include "ptcfem/adapt/metric_field.hpp"
+
+namespace ptcfem::detail {
+
+/// The meshes that give every cell the same error in the norm (∫ ε|∇e|² + c e²)^(1/2), which is the smallest total
+/// for their number of vertices. A cell has a width across the larger curvature and a length along it. Both are powers
+/// of the error per cell, so all is done in logarithms; lengths are in units of the domain's diameter.
+template <int Dim>
+class ErrorMetric {
+ public:
+  explicit ErrorMetric(const MetricRequest<Dim>& request) : mesh_(request.mesh), diameter_(diameter_of(request.mesh)) {
+    const std::vector<Curvature<Dim>> curvatures = curvatures_of(request);
+    double largest = 0;
+    for (const Curvature<Dim>& curvature : curvatures) {
+      largest = std::max({largest, curvature.hessian.cwiseAbs().maxCoeff(), curvature.hidden.maxCoeff()});
+      diffusion_unit_ = std::max(diffusion_unit_, curvature.diffusion);
+    }
+    value_unit_ = largest * diameter_ * diameter_;
+    needs_.resize(curvatures.size());
+    parallel_for(mesh_.vertex_count(), [&](Index v) { needs_[v] = need_of(curvatures[v], largest); });
+  }
+
+  /// The error of a fitted mesh with this many vertices, by the model.
+  [[nodiscard]] double predicted_error(double vertices) const {
+    const double level = level_for(vertices);
+    const double sum = parallel_sum(mesh_.vertex_count(), [&](Index v) {
+      const Need& need = needs_[v];
+      const double width = sizes(need, level).width;
+      return need.measure * (std::exp(need.gradient_weight + 2 * width) + std::exp(need.value_weight + 4 * width));
+    });
+    return value_unit_ * std::sqrt(sum * diffusion_unit_ / (Dim == 1 ? diameter_ : 1));
+  }
+
+  /// The metric whose unit mesh has about this many vertices.
+  [[nodiscard]] MetricField<Dim> field(double vertices) const {
+    const double level = level_for(vertices);
+    const double log_diameter = std::log(diameter_);
+    MetricField<Dim> metrics(needs_.size());
+    parallel_for(mesh_.vertex_count(), [&](Index v) {
+      const Need& need = needs_[v];
+      const auto [width, length] = sizes(need, level);
+      metrics[v].log_stretch = (length - width) * need.axis - (length + log_diameter) * Tensor<Dim>::Identity();
+      metrics[v].convexity = need.sign * std::exp(2 * (length - width - need.aspect));
+    });
+    return metrics;
+  }
+
+ private:
+  using Constants = ErrorConstants<Dim>;
+
+  /// What a vertex asks for. All but the axis, the sign and the measure are logarithms.
+  struct Need {
+    Tensor<Dim> axis = Tensor<Dim>::Identity();  // the projection onto the direction of the larger curvature
+    double sign = 1;                             // of det H
+    double measure = 0;
+    double aspect = 0;           // the best length over width
+    double gradient_weight = 0;  // the squared error per measure is gradient_weight·width² + value_weight·width⁴
+    double value_weight = 0;
+  };
+
+  struct LogSizes {
+    double width;
+    double length;
+  };
+
+  static double diameter_of(const Mesh<Dim>& mesh) {
+    Point<Dim> low = mesh.vertices()[0];
+    Point<Dim> high = low;
+    for (const Point<Dim>& vertex : mesh.vertices()) {
+      low = low.cwiseMin(vertex);
+      high = high.cwiseMax(vertex);
+    }
+    return (high - low).norm();
+  }
+
+  [[nodiscard]] Need need_of(const Curvature<Dim>& curvature, double largest) const {
+    constexpr double negligible = 1e-100;
+    constexpr double most_aspect = 1e8;  // its square is what the digits of a Hessian can hold
+    Need need{.measure = curvature.measure / (Dim == 1 ? diameter_ : diameter_ * diameter_)};
+    if (!(largest > 0)) return need;  // u is linear: any mesh will do, so take a uniform one
+    double major = 0;
+    if constexpr (Dim == 1) {
+      major = std::abs(curvature.hessian[0]) + curvature.hidden[0];
+    } else {
+      Spectrum spectrum(curvature.hessian);
+      if (curvature.hidden.trace() > 0) {
+        spectrum = Spectrum(spectrum.with(std::abs(spectrum.major), std::abs(spectrum.minor)) + curvature.hidden);
+      }
+      major = std::abs(spectrum.major);
+      const double ratio = major > 0 ? spectrum.minor / spectrum.major : 1;
+      need.axis = spectrum.axis;
+      need.sign = ratio < 0 ? -1 : 1;
+      need.aspect = -0.5 * std::log(std::max(std::abs(ratio), 1 / (most_aspect * most_aspect)));
+    }
+    const double squared = std::max(major / largest * major / largest, negligible) / diffusion_unit_;
+    need.gradient_weight = std::log(Constants::gradient * curvature.diffusion * squared);
+    need.value_weight = std::log(1 * Constants::value * curvature.absorption * diameter_ * diameter_ * squared);
+    return need;
+  }
+
+  /// The largest cell whose squared error, in either term, is at most exp(level).
+  [[nodiscard]] static LogSizes sizes(const Need& need, double level) {
+    const double gradient = level - need.gradient_weight;
+    const double value = level - need.value_weight;
+    if constexpr (Dim == 1) {
+      return {std::min({gradient / 3, value / 5, 0.0}), 0};
+    } else {
+      const double longest = -1.2;
+      const double free = std::min((gradient - need.aspect) / 4, (value - need.aspect) / 6);
+      if (free + need.aspect <= longest) return {free, free + need.aspect};
+      return {std::min({(gradient - longest) / 3, (value - longest) / 5, longest}), longest};
+    }
+  }
+
+  /// The logarithm of the error per cell that takes this many vertices, by the secant method on a convex function.
+  [[nodiscard]] double level_for(double vertices) const {
+    const auto excess_at = [&](double level) {
+      const double count = parallel_sum(mesh_.vertex_count(), [&](Index v) {
+        const auto [width, length] = sizes(needs_[v], level);
+        return needs_[v].measure * std::exp(-width - length);
+      });
+      return std::log(count / (Constants::vertex_share * vertices));
+    };
+    constexpr double steepest = Dim == 1 ? 1.0 / 3 : 0.5;
+    double level = -60;
+    double excess = excess_at(level);
+    double slope = steepest;
+    for (int i = 0; i < 20 && std::abs(excess) > 0.01; ++i) {
+      const double step = excess / slope;
+      const double next = excess_at(level += step);
+      slope = std::clamp((excess - next) / step, steepest / 8, steepest);
+      excess = next;
+    }
+    return level;
+  }
+
+  Mesh<Dim> mesh_;
+  double diameter_;
+  double diffusion_unit_ = 0;
+  double value_unit_ = 0;
+  std::vector<Need> needs_;
+};
+
+}  // namespace ptcfem::detail

@@ -1,0 +1,114 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "ptcfem/adapt/metric_field.hpp"
+#include "ptcfem/adapt/remesh/half_edges.hpp"
+#include "ptcfem/mesh/locator.hpp"
+
+namespace ptcfem::detail {
+
+/// The old mesh, which answers for the metric and the values while the new one takes shape.
+class Background {
+ public:
+  using Place = Location<2>;
+
+  Background(const Mesh<2>& mesh, const MetricField<2>& field)
+      : mesh_(mesh), field_(field), edges_(half_edges_of(mesh)), most_steps_(64 + mesh.cell_count() / 16) {
+    for (const Point<2>& vertex : mesh.vertices()) rounding_ = std::max(rounding_, vertex.cwiseAbs().maxCoeff());
+    rounding_ *= machine_epsilon;
+  }
+
+  [[nodiscard]] const Mesh<2>& mesh() const { return mesh_; }
+  [[nodiscard]] const MetricField<2>& field() const { return field_; }
+  [[nodiscard]] const std::vector<HalfEdge>& edges() const { return edges_; }
+  /// The rounding error of a coordinate.
+  [[nodiscard]] double rounding() const { return rounding_; }
+
+  /// Walks from a nearby cell to the point. A point between a facet and its curve is moved onto the facet.
+  [[nodiscard]] Place find(const Point<2>& point, Index cell) {
+    for (Index step = 0; step < most_steps_; ++step) {
+      const std::array<double, 3> areas = areas_in(cell, point);
+      const Index beyond = step_towards(cell, areas, step);
+      if (beyond == absent && is_near(cell, areas)) return clamped(cell, areas);
+      if (beyond == absent) break;
+      cell = beyond;
+    }
+    if (!locator_) locator_.emplace(mesh_);  // a hole or a corner is in the way
+    return locator_->nearest(point);
+  }
+
+  [[nodiscard]] Metric<2> metric_at(const Place& place) const {
+    Metric<2> sum{Tensor<2>::Zero(), 0};
+    for (int i = 0; i < 3; ++i) {
+      const Metric<2>& corner = field_[mesh_.cells()[place.cell][i]];
+      sum.log_stretch += place.barycentric[i] * corner.log_stretch;
+      sum.convexity += place.barycentric[i] * corner.convexity;
+    }
+    return sum;
+  }
+
+  /// Interpolates within the range of the cell's values, which rounding alone could leave.
+  [[nodiscard]] double value_at(const Place& place, const Eigen::VectorXd& values) const {
+    const auto [a, b, c] = mesh_.cells()[place.cell];
+    const double value =
+        place.barycentric[0] * values[a] + place.barycentric[1] * values[b] + place.barycentric[2] * values[c];
+    const auto [low, high] = std::minmax({values[a], values[b], values[c]});
+    return std::min(std::max(value, low), high);
+  }
+
+ private:
+  [[nodiscard]] const Point<2>& origin(Index h) const { return mesh_.vertices()[edges_[h].from]; }
+
+  /// Twice the signed area between the point and each edge. The two cells at an edge agree on its sign.
+  [[nodiscard]] std::array<double, 3> areas_in(Index cell, const Point<2>& point) const {
+    const Point<2> a = origin(3 * cell) - point;
+    const Point<2> b = origin(3 * cell + 1) - point;
+    const Point<2> c = origin(3 * cell + 2) - point;
+    return {cross(a, b), cross(b, c), cross(c, a)};
+  }
+
+  /// A neighbour on the side of the point. Varying the choice breaks the cycles that such walks can run in.
+  [[nodiscard]] Index step_towards(Index cell, const std::array<double, 3>& areas, Index step) const {
+    for (Index k = 0; k < 3; ++k) {
+      const Index i = (k + step / 7) % 3;
+      if (areas[i] < 0 && edges_[3 * cell + i].twin != absent) return edges_[3 * cell + i].twin / 3;
+    }
+    return absent;
+  }
+
+  /// Whether the point is outside the cell by no more than rounding, or the bulge of a curved facet.
+  [[nodiscard]] bool is_near(Index cell, const std::array<double, 3>& areas) const {
+    for (Index h = 3 * cell; h < 3 * cell + 3; ++h) {
+      if (areas[h - 3 * cell] >= 0) continue;
+      const Point<2> edge = origin(next_edge(h)) - origin(h);
+      const Point<2> middle = origin(h) + edge / 2;
+      const auto& project = mesh_.data().labels.facet_pieces[edges_[h].piece].project;
+      const double bulge = project ? std::max(cross(project(middle) - middle, edge), 0.0) : 0;
+      if (-areas[h - 3 * cell] > 2 * bulge + 256 * rounding_ * edge.norm()) return false;
+    }
+    return true;
+  }
+
+  static Place clamped(Index cell, const std::array<double, 3>& areas) {
+    const double a = std::max(areas[1], 0.0);
+    const double b = std::max(areas[2], 0.0);
+    const double c = std::max(areas[0], 0.0);
+    const double scale = 1 / (a + b + c);
+    return {cell, {a * scale, b * scale, c * scale}};
+  }
+
+  const Mesh<2>& mesh_;
+  const MetricField<2>& field_;
+  std::vector<HalfEdge> edges_;
+  Index most_steps_;
+  double rounding_ = 0;
+  std::optional<Locator<2>> locator_;
+};
+
+}  // namespace ptcfem::detail

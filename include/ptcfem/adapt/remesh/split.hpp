@@ -1,0 +1,64 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "ptcfem/adapt/remesh/triangulation.hpp"
+
+namespace ptcfem::detail {
+
+/// Whether the cell of h may be cut in two at a point of that edge.
+inline bool may_cut(const Triangulation& mesh, Index h, const Point<2>& point) {
+  const Point<2>& apex = mesh.position(mesh.apex(h));
+  return mesh.admits(mesh.position(mesh.from(h)), point, apex, absent, absent, mesh.edges[previous_edge(h)].piece) &&
+         mesh.admits(point, mesh.position(mesh.to(h)), apex, absent, mesh.edges[next_edge(h)].piece, absent);
+}
+
+/// Cuts the cell of h from its apex to a vertex on h. Then h ends at that vertex; the rest of it is returned.
+inline Index cut_cell(Triangulation& mesh, Index h, Index vertex) {
+  const Index rest = mesh.edge_end();
+  mesh.edges.resize(rest + 3);
+  mesh.cell_pieces.push_back(mesh.cell_pieces[h / 3]);
+  mesh.put(rest, {vertex, absent, mesh.edges[h].piece, mesh.edges[h].listed});
+  mesh.put(rest + 1, mesh.edges[next_edge(h)]);
+  mesh.put(rest + 2, {mesh.apex(h)});
+  mesh.put(next_edge(h), {vertex, rest + 2});
+  return rest;
+}
+
+/// The site that halves an edge's metric length, or nearly so.
+inline Point<2> split_point(const Triangulation& mesh, Index h) {
+  const Site& a = mesh.sites[mesh.from(h)];
+  const Site& b = mesh.sites[mesh.to(h)];
+  const Point<2> edge = b.position - a.position;
+  const double ratio = std::sqrt(std::sqrt(std::sqrt(a.scaled(edge).squaredNorm() / b.scaled(edge).squaredNorm())));
+  return mesh.between(a.position, b.position, std::clamp(1 / (1 + ratio * ratio), 0.2, 0.8), mesh.edges[h].piece);
+}
+
+/// Splits an edge, and returns the new vertex; absent if a cell would not be sound.
+inline Index split(Triangulation& mesh, Index h) {
+  const Index twin = mesh.twin(h);
+  const Point<2> point = split_point(mesh, h);
+  if (!may_cut(mesh, h, point) || (twin != absent && !may_cut(mesh, twin, point))) return absent;
+
+  Site site = mesh.sites[mesh.from(h)];
+  site.freedom = mesh.is_facet(h) ? Freedom::along_facets : Freedom::anywhere;
+  if (twin == absent) {  // approach from inside: the two banks of a slit share their points
+    site.host = mesh.background.find(point + (mesh.position(mesh.apex(h)) - point) / 16, site.host).cell;
+  }
+  mesh.move(site, point);
+  const Index vertex = mesh.site_end();
+  mesh.sites.push_back(site);
+  ++mesh.vertex_count;
+
+  const Index rest = cut_cell(mesh, h, vertex);
+  if (twin == absent) return vertex;
+  const Index twin_rest = cut_cell(mesh, twin, vertex);
+  mesh.edges[h].twin = twin_rest;
+  mesh.edges[twin_rest].twin = h;
+  mesh.edges[twin].twin = rest;
+  mesh.edges[rest].twin = twin;
+  return vertex;
+}
+
+}  // namespace ptcfem::detail

@@ -1,0 +1,141 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "ptcfem/adapt/remesh/background.hpp"
+#include "ptcfem/adapt/remesh/half_edges.hpp"
+#include "ptcfem/adapt/remesh/site.hpp"
+
+namespace ptcfem::detail {
+
+/// A mesh that local operations change in place. Removed vertices and cells stay in the arrays, marked.
+struct Triangulation {
+  explicit Triangulation(Background& old)
+      : background(old),
+        sites(old.mesh().vertices().size()),
+        edges(old.edges()),
+        cell_pieces(old.mesh().cell_pieces()),
+        vertex_count(old.mesh().vertex_count()),
+        least_height(256 * old.rounding()) {
+    for (Index h = 0; h < edge_end(); ++h) sites[from(h)].edge = h;
+    for (Index v = 0; v < vertex_count; ++v) {
+      sites[v].position = old.mesh().vertices()[v];
+      sites[v].host = sites[v].edge / 3;
+      sites[v].set_metric(old.field()[v], most_stretch());
+    }
+  }
+
+  [[nodiscard]] Index edge_end() const { return static_cast<Index>(edges.size()); }
+  [[nodiscard]] Index site_end() const { return static_cast<Index>(sites.size()); }
+  [[nodiscard]] Index from(Index h) const { return edges[h].from; }
+  [[nodiscard]] Index to(Index h) const { return edges[next_edge(h)].from; }
+  [[nodiscard]] Index apex(Index h) const { return edges[previous_edge(h)].from; }
+  [[nodiscard]] Index twin(Index h) const { return edges[h].twin; }
+  [[nodiscard]] bool is_facet(Index h) const { return edges[h].piece != absent; }
+  /// True for exactly one side of each edge.
+  [[nodiscard]] bool leads(Index h) const { return from(h) != absent && twin(h) < h; }
+  [[nodiscard]] const Point<2>& position(Index vertex) const { return sites[vertex].position; }
+
+  /// The projection onto a facet piece's curve; null if the piece is straight or absent.
+  [[nodiscard]] const auto* curve(Index piece) const {
+    const auto& pieces = background.mesh().data().labels.facet_pieces;
+    return piece != absent && pieces[piece].project ? &pieces[piece].project : nullptr;
+  }
+
+  /// The point at a fraction of the way from a to b, on the piece's curve if it has one.
+  [[nodiscard]] Point<2> between(const Point<2>& a, const Point<2>& b, double fraction, Index piece) const {
+    const Point<2> point = a + fraction * (b - a);
+    const auto* project = curve(piece);
+    return project != nullptr ? (*project)(point) : point;
+  }
+
+  /// From the middle of a chord to the piece's curve.
+  [[nodiscard]] Point<2> bulge(const Point<2>& a, const Point<2>& b, Index piece) const {
+    return between(a, b, 0.5, piece) - between(a, b, 0.5, absent);
+  }
+
+  /// Whether a triangle runs counter-clockwise and is far higher than its coordinates' rounding errors.
+  [[nodiscard]] bool is_sound(const Point<2>& a, const Point<2>& b, const Point<2>& c) const {
+    return cross(b - a, c - a) > least_height * ((b - a).lpNorm<1>() + (c - a).lpNorm<1>());
+  }
+
+  /// Whether c lies well above both tangents of a curve that bulges from a→b towards it. Such a triangle stays sound
+  /// however often its facet is split.
+  [[nodiscard]] bool clears_curve(const Point<2>& a, const Point<2>& b, const Point<2>& c, Index piece) const {
+    if (curve(piece) == nullptr) return true;
+    const Point<2> lift = 7 * bulge(a, b, piece);  // 4 would give the tangents themselves
+    return cross(b - a, lift) <= 0 || (cross(b - a + lift, c - a) > 0 && cross(b - a - lift, c - b) > 0);
+  }
+
+  /// Whether a new triangle is allowed, given the pieces of its edges a→b, b→c and c→a.
+  [[nodiscard]] bool admits(const Point<2>& a, const Point<2>& b, const Point<2>& c, Index ab, Index bc,
+                            Index ca) const {
+    return is_sound(a, b, c) &&
+           (!has_curves || (clears_curve(a, b, c, ab) && clears_curve(b, c, a, bc) && clears_curve(c, a, b, ca)));
+  }
+
+  /// The half-edges that start at a vertex, counter-clockwise and from the boundary if there is one. Valid until the
+  /// next call.
+  const std::vector<Index>& fan(Index vertex) {
+    Index start = sites[vertex].edge;
+    if (sites[vertex].freedom != Freedom::anywhere) {
+      while (!is_facet(start)) start = next_edge(twin(start));
+    }
+    fan_.clear();
+    Index h = start;
+    do {
+      fan_.push_back(h);
+      h = twin(previous_edge(h));
+    } while (h != start && h != absent);
+    return fan_;
+  }
+
+  /// Writes a half-edge into slot h and tells its twin and its vertex.
+  void put(Index h, const HalfEdge& edge) {
+    edges[h] = edge;
+    sites[edge.from].edge = h;
+    if (edge.twin != absent) edges[edge.twin].twin = h;
+  }
+
+  /// Moves a site and looks up the metric there.
+  void move(Site& site, const Point<2>& point) {
+    const Background::Place place = background.find(point, site.host);
+    site.position = point;
+    site.host = place.cell;
+    site.set_metric(background.metric_at(place), most_stretch());
+  }
+
+  Background& background;
+  std::vector<Site> sites;
+  std::vector<HalfEdge> edges;
+  std::vector<Index> cell_pieces;
+  Index vertex_count;
+  double least_height;
+  double unit = 1;  ///< the metric length of a fitted edge
+  bool has_curves = false;
+  double turning = 0;  ///< the angle in radians by which a fitted facet's curve turns
+
+ private:
+  [[nodiscard]] double most_stretch() const { return 1 / (16 * least_height); }
+
+  std::vector<Index> fan_;
+};
+
+/// The length of an edge from a to b, where 1 is fitted. A curved facet is also too long if it turns too far, or if
+/// it bulges by more than a fraction of the cells' height.
+inline double fitted_length(const Triangulation& mesh, const Site& a, const Site& b, Index piece) {
+  const double length = metric_length(a, b) / mesh.unit;
+  if (mesh.curve(piece) == nullptr) return length;
+  const Point<2> bulge = mesh.bulge(a.position, b.position, piece);
+  const double turning = 8 * bulge.norm() / (b.position - a.position).norm();
+  const double heights = std::max(a.scaled(bulge).norm(), b.scaled(bulge).norm()) / mesh.unit;
+  return std::max({length, turning / mesh.turning, std::sqrt(8 * heights)});
+}
+
+inline double fitted_length(const Triangulation& mesh, Index h) {
+  return fitted_length(mesh, mesh.sites[mesh.from(h)], mesh.sites[mesh.to(h)], mesh.edges[h].piece);
+}
+
+}  // namespace ptcfem::detail
