@@ -7,63 +7,32 @@
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "ptcfem/fem/solution.hpp"
+#include "ptcfem/io/base64.hpp"
 #include "ptcfem/io/escape.hpp"
 #include "ptcfem/io/output_file.hpp"
 
 namespace ptcfem {
 namespace detail {
 
-/// One binary DataArray of a VTU file: the number of bytes and then the bytes, in base64.
-class VtuArray {
- public:
-  VtuArray(OutputFile& file, std::string_view attributes, std::uint64_t bytes) : file_(&file) {
-    file.write("<DataArray ", attributes, " format=\"binary\">\n");
-    add(bytes);
-  }
-
-  /// Appends a number of 1, 4 or 8 bytes.
-  template <class Number>
-  void add(Number number) {
-    std::memcpy(block_.data() + used_, &number, sizeof number);
-    used_ += sizeof number;
-    if (used_ == block_.size()) encode();
-  }
-
-  void close() {
-    encode();
-    file_->write("\n</DataArray>\n");
-  }
-
- private:
-  void encode() {
-    constexpr std::string_view digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    std::size_t padding = 0;
-    for (; used_ % 3 != 0; ++padding) block_[used_++] = 0;
-    std::array<char, block_bytes / 3 * 4> text{};
-    std::size_t length = 0;
-    for (std::size_t i = 0; i < used_; i += 3) {
-      const auto bits = static_cast<unsigned>(block_[i] << 16 | block_[i + 1] << 8 | block_[i + 2]);
-      for (const unsigned shift : {18U, 12U, 6U, 0U}) text[length++] = digits[bits >> shift & 63U];
-    }
-    file_->write(std::string_view(text.data(), length - padding), std::string_view("==", padding));
-    used_ = 0;
-  }
-
-  static constexpr std::size_t block_bytes = 3072;  // whole numbers, and whole groups of three bytes
-  OutputFile* file_;
-  std::array<unsigned char, block_bytes> block_{};
-  std::size_t used_ = 0;
-};
-
-/// Writes the array number(0), ..., number(count - 1).
+/// Writes number(0), ..., number(count - 1) as a binary DataArray: the number of bytes and then the bytes, in base64.
 template <class NumberAt>
 void write_vtu_array(OutputFile& file, std::string_view attributes, std::size_t count, const NumberAt& number) {
-  VtuArray array(file, attributes, count * sizeof number(0));
-  for (std::size_t i = 0; i < count; ++i) array.add(number(i));
-  array.close();
+  std::array<char, 3072> block{};  // holds whole numbers and whole groups of three bytes
+  const std::uint64_t bytes = count * sizeof number(0);
+  std::memcpy(block.data(), &bytes, sizeof bytes);
+  std::size_t used = sizeof bytes;
+  file.write("<DataArray ", attributes, " format=\"binary\">\n");
+  for (std::size_t i = 0; i < count; ++i) {
+    const auto value = number(i);
+    std::memcpy(block.data() + used, &value, sizeof value);
+    used += sizeof value;
+    if (used == block.size()) file.write(base64({block.data(), std::exchange(used, 0)}));
+  }
+  file.write(base64({block.data(), used}), "\n</DataArray>\n");
 }
 
 /// Field data carry texts as their names, where both ParaView and meshio show them.
