@@ -1,0 +1,61 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "ptcfem/io/formats/scanner.hpp"
+#include "ptcfem/mesh/point.hpp"
+
+namespace ptcfem::detail {
+
+/// From the numbers that a file gives its nodes, with any gaps and in any order, to their places.
+class NodeNumbers {
+ public:
+  static constexpr Index none = -1;
+
+  void add(const Scanner& scanner, std::int64_t number) {
+    const bool repeated = !listed_.empty() && listed_.back().first == number;
+    if (number < 0 || repeated) refuse(scanner, number);
+    largest_ = std::max(largest_, number);
+    listed_.emplace_back(number, static_cast<Index>(listed_.size()));
+  }
+
+  /// Builds a table where the gaps are small, and else a sorted list, so that a huge number costs no memory.
+  void finish(const Scanner& scanner) {
+    if (static_cast<std::size_t>(largest_) / 8 < listed_.size()) {
+      table_.assign(largest_ + 1, none);
+      for (const auto& [number, place] : std::exchange(listed_, {})) {
+        if (std::exchange(table_[number], place) != none) refuse(scanner, number);
+      }
+    }
+    std::sort(listed_.begin(), listed_.end());
+    for (std::size_t i = 1; i < listed_.size(); ++i) {
+      if (listed_[i].first == listed_[i - 1].first) refuse(scanner, listed_[i].first);
+    }
+  }
+
+  [[nodiscard]] Index find(std::int64_t number) const {
+    if (static_cast<std::uint64_t>(number) < table_.size()) return table_[number];
+    const auto found = std::lower_bound(listed_.begin(), listed_.end(), std::pair(number, none));
+    return found != listed_.end() && found->first == number ? found->second : none;
+  }
+
+  [[nodiscard]] Index place(const Scanner& scanner, std::int64_t number) const {
+    const Index found = find(number);
+    if (found == none) scanner.fail("an element refers to node ", number, ", which is not among the nodes");
+    return found;
+  }
+
+ private:
+  [[noreturn]] static void refuse(const Scanner& scanner, std::int64_t number) {
+    scanner.fail("the node number ", number, number < 0 ? " is negative" : " occurs twice", "; number the nodes anew");
+  }
+
+  std::vector<std::pair<std::int64_t, Index>> listed_;
+  std::vector<Index> table_;
+  std::int64_t largest_ = 0;
+};
+
+}  // namespace ptcfem::detail

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+#include <stdexcept>
+#include <utility>
+
+#include "ptcfem/io/formats/read_file.hpp"
+#include "ptcfem/io/formats/restore_mesh.hpp"
+#include "ptcfem/io/formats/to_mesh.hpp"
+#include "ptcfem/mesh/mesh.hpp"
+
+namespace ptcfem {
+namespace detail {
+
+/// 2 if the file has triangles, and else 1. Reads all of it.
+inline int mesh_dimension(const std::filesystem::path& path) { return read_file(path).mesh.dimension(); }
+
+}  // namespace detail
+
+/// Reads a mesh, with its names and numbers, from a file of Gmsh, FreeFEM, Medit or Triangle. What cannot be used
+/// throws std::runtime_error.
+template <int Dim>
+requires Dimension<Dim> Mesh<Dim> read_mesh(const std::filesystem::path& path) {
+  detail::FileContents contents = detail::read_file(path);
+  try {
+    if (const auto saved = detail::restore_mesh<Dim>(contents)) return *saved;
+    return detail::to_mesh<Dim>(std::move(contents.mesh));
+  } catch (const std::invalid_argument& fault) {
+    detail::refuse_file(path, fault.what());
+  }
+}
+
+}  // namespace ptcfem
