@@ -14,15 +14,15 @@
 namespace ptcfem {
 namespace detail {
 
-/// The selected pieces as a new group, with the number after the highest one.
+/// The selected pieces as a new group, with the number after the highest one. Its name may be empty.
 template <int Dim>
 Mesh<Dim> with_group(const Selection<Dim>& selection, std::vector<Group> Labels::*kind, const std::string& name) {
   MeshData<Dim> data = selection.mesh.data();
   std::vector<Group>& groups = data.labels.*kind;
-  if (name.empty()) throw std::invalid_argument("the name is empty; give the boundary or region a name");
   int highest = 0;
   for (const Group& group : groups) {
-    if (group.name == name) throw std::invalid_argument(message("the name \"", name, "\" is taken; choose another"));
+    if (!name.empty() && group.name == name)
+      throw std::invalid_argument(message("the name \"", name, "\" is taken; choose another"));
     if (group.number < std::numeric_limits<int>::max()) highest = std::max(highest, group.number);
   }
   groups.push_back({name, highest + 1, selection.pieces});
