@@ -11,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "ptcfem/mesh/mesh.hpp"
+#include "ptcfem/mesh/mesh_data.hpp"
 #include "ptcfem/mesh/rounding.hpp"
 
 namespace ptcfem::detail {
@@ -21,11 +21,12 @@ namespace ptcfem::detail {
 /// split when a search first reaches it: a few searches cost O(n) in all, and many cost O(log n) each on average.
 class CellTree {
  public:
-  explicit CellTree(Mesh<2> mesh) : mesh_(std::move(mesh)), order_(mesh_.cells().size()) {
+  /// The arrays must outlive the tree.
+  explicit CellTree(const MeshData<2>& mesh) : mesh_(&mesh), order_(mesh.cells.size()) {
     std::iota(order_.begin(), order_.end(), 0);
-    root_->end = mesh_.cell_count();
-    for (const Facet<2>& facet : mesh_.facets()) {
-      rounding_ = rounding_.cwiseMax(8 * machine_epsilon * mesh_.vertices()[facet.vertices[0]].cwiseAbs());
+    root_->end = static_cast<Index>(order_.size());
+    for (const Facet<2>& facet : mesh.facets) {
+      rounding_ = rounding_.cwiseMax(8 * machine_epsilon * mesh_->vertices[facet.vertices[0]].cwiseAbs());
     }
   }
 
@@ -33,6 +34,12 @@ class CellTree {
   template <class Found>
   bool search(const Point<2>& x, const Found& found) const {
     return search(*root_, x, found);
+  }
+
+  /// Calls visit(cell) for a set of cells that has all those that touch the segment from a to b.
+  template <class Visit>
+  void for_cells_along(const Point<2>& a, const Point<2>& b, const Visit& visit) const {
+    for_cells_along(*root_, a, b, visit);
   }
 
   /// How far rounding can move a point of the domain along each axis.
@@ -62,17 +69,42 @@ class CellTree {
 
   template <class Found>
   bool search(Node& node, const Point<2>& x, const Found& found) const {
-    if (node.end - node.begin > leaf_size && !node.ready.load(std::memory_order_acquire)) split(node);
-    if (!node.parts) return std::any_of(order_.begin() + node.begin, order_.begin() + node.end, found);
+    if (is_leaf(node)) return std::any_of(order_.begin() + node.begin, order_.begin() + node.end, found);
     const double side = node.line.side(x);
-    const bool on_line = std::abs(side) <= node.line.direction.cwiseAbs().dot(rounding_.reverse());
+    const bool on_line = std::abs(side) <= side_rounding(node.line);
     std::array<Node, 3>& parts = *node.parts;
     return search(parts[side >= 0 ? left : right], x, found) || search(parts[across], x, found) ||
            (on_line && search(parts[side >= 0 ? right : left], x, found));
   }
 
+  template <class Visit>
+  void for_cells_along(Node& node, const Point<2>& a, const Point<2>& b, const Visit& visit) const {
+    if (is_leaf(node)) {
+      std::for_each(order_.begin() + node.begin, order_.begin() + node.end, visit);
+      return;
+    }
+    for_cells_along((*node.parts)[across], a, b, visit);
+    for (const Part part : {left, right}) {
+      const double sign = part == left ? 1 : -1;
+      const double depth_a = sign * node.line.side(a) + 4 * side_rounding(node.line);
+      const double depth_b = sign * node.line.side(b) + 4 * side_rounding(node.line);
+      if (depth_a < 0 && depth_b < 0) continue;
+      const auto crossing = [&]() -> Point<2> { return a + depth_a / (depth_a - depth_b) * (b - a); };
+      for_cells_along((*node.parts)[part], depth_a < 0 ? crossing() : a, depth_b < 0 ? crossing() : b, visit);
+    }
+  }
+
+  [[nodiscard]] bool is_leaf(Node& node) const {
+    if (node.end - node.begin > leaf_size && !node.ready.load(std::memory_order_acquire)) split(node);
+    return !node.parts;
+  }
+
+  [[nodiscard]] double side_rounding(const Line& line) const {
+    return std::abs(line.direction[0]) * rounding_[1] + std::abs(line.direction[1]) * rounding_[0];
+  }
+
   [[nodiscard]] Part part_of(Index cell, const Line& line) const {
-    const auto side = [&](int corner) { return line.side(mesh_.vertices()[mesh_.cells()[cell][corner]]); };
+    const auto side = [&](int corner) { return line.side(mesh_->vertices[mesh_->cells[cell][corner]]); };
     const std::array sides{side(0), side(1), side(2)};
     const int reaches_right = std::min(std::min(sides[0], sides[1]), sides[2]) < 0 ? 1 : 0;
     const int reaches_left = std::max(std::max(sides[0], sides[1]), sides[2]) > 0 ? 1 : 0;
@@ -90,9 +122,9 @@ class CellTree {
     Line best;
     int least_cost = std::numeric_limits<int>::max();
     for (int edge = 0; edge < 3 * candidate_cells; ++edge) {
-      const Cell<2>& cell = mesh_.cells()[sample[edge / 3]];
-      const Point<2>& start = mesh_.vertices()[cell[edge % 3]];
-      const Line line{start, mesh_.vertices()[cell[(edge + 1) % 3]] - start};
+      const Cell<2>& cell = mesh_->cells[sample[edge / 3]];
+      const Point<2>& start = mesh_->vertices[cell[edge % 3]];
+      const Line line{start, mesh_->vertices[cell[(edge + 1) % 3]] - start};
       std::array<int, 3> count{};
       for (const Index other : sample) ++count[part_of(other, line)];
       const int cost = count[left] * count[left] + count[right] * count[right] + count[across] * sample_size;
@@ -124,7 +156,7 @@ class CellTree {
     node.ready.store(true, std::memory_order_release);
   }
 
-  Mesh<2> mesh_;
+  const MeshData<2>* mesh_;
   mutable std::vector<Index> order_;  // a node's range is rearranged once, under its lock, before anyone reads it
   std::unique_ptr<Node> root_ = std::make_unique<Node>();
   Point<2> rounding_{0, 0};

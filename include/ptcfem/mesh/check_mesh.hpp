@@ -5,6 +5,7 @@
 #include <stdexcept>
 #include <vector>
 
+#include "ptcfem/mesh/check_overlap.hpp"
 #include "ptcfem/mesh/mesh_data.hpp"
 #include "ptcfem/mesh/message.hpp"
 #include "ptcfem/mesh/side_table.hpp"
@@ -118,6 +119,7 @@ void check_mesh(const MeshData<Dim>& data) {
   check_cells(data);
   const SideTable<Dim> table(data.vertices, data.cells);
   check_facets(data, table);
+  check_overlap(data, table, std::vector<bool>(data.labels.facet_pieces.size(), true));
 }
 
 }  // namespace ptcfem::detail

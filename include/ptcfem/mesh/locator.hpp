@@ -67,7 +67,7 @@ class Locator<1> {
 template <>
 class Locator<2> {
  public:
-  explicit Locator(const Mesh<2>& mesh) : mesh_(mesh), cells_(mesh), boundary_(mesh) {}
+  explicit Locator(const Mesh<2>& mesh) : mesh_(mesh), cells_(mesh_.data()), boundary_(mesh) {}
 
   [[nodiscard]] std::optional<Location<2>> locate(const Point<2>& x) const {
     if (!x.allFinite()) return std::nullopt;

@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "ptcfem/mesh/make_mesh_data.hpp"
 #include "ptcfem/mesh/mesh_data.hpp"
 
 namespace ptcfem {
@@ -13,6 +14,11 @@ template <int Dim>
 requires Dimension<Dim>
 class Mesh {
  public:
+  /// A mesh from one row of coordinates per vertex, one row of vertex numbers (from 0, in either orientation) per
+  /// cell and, optionally, one region number per cell. Unused vertices are dropped. Throws if this is no valid mesh.
+  Mesh(const Eigen::MatrixXd& vertices, const Eigen::MatrixXi& cells, const Eigen::VectorXi& regions = {})
+      : Mesh(detail::make_mesh_data(detail::raw_mesh<Dim>(vertices, cells, regions))) {}
+
   /// Adopts arrays that the library has made valid.
   explicit Mesh(detail::MeshData<Dim> data) : data_(std::make_shared<const detail::MeshData<Dim>>(std::move(data))) {}
 

@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
-#include <string>
 #include <tuple>
 #include <utility>
 #include <vector>
 
 #include "ptcfem/mesh/message.hpp"
 #include "ptcfem/mesh/rounding.hpp"
+#include "ptcfem/mesh/side_table.hpp"
 
 namespace ptcfem::detail {
 
@@ -37,10 +37,8 @@ void orient_cells(const std::vector<Point<Dim>>& vertices, std::vector<Cell<Dim>
     const double measure = cell_measure<Dim>(vertices, cell);
     if (measure < 0) std::swap(cell[Dim - 1], cell[Dim]);
     if (std::isnormal(measure) && std::abs(measure) > rounding) continue;
-    std::string corners;
-    for (const Index vertex : cell) corners += message(corners.empty() ? "" : ", ", vertices[vertex]);
     throw std::invalid_argument(message(
-        "cell ", c, " (counted from 0), with the corners ", corners,
+        "cell ", c, " (counted from 0), with the corners ", corners_text<Dim>(vertices, cell),
         std::isfinite(measure) ? ", is flat in double precision; remove it, or move the domain nearer to the origin"
                                : ", is too large for double precision; use a larger unit of length"));
   }

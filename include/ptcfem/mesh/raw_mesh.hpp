@@ -1,8 +1,12 @@
 #pragma once
 
+#include <Eigen/Core>
+#include <algorithm>
+#include <stdexcept>
 #include <vector>
 
 #include "ptcfem/mesh/mesh_data.hpp"
+#include "ptcfem/mesh/message.hpp"
 
 namespace ptcfem::detail {
 
@@ -18,5 +22,33 @@ struct RawMesh {
   std::vector<Landmark> landmarks;
   std::vector<FacetPiece> curves;  // by facet piece; may be short or empty, and `interior` is ignored
 };
+
+/// The same from a row per vertex, a row per cell, and a region number per cell or none.
+template <int Dim>
+RawMesh<Dim> raw_mesh(const Eigen::MatrixXd& vertices, const Eigen::MatrixXi& cells, const Eigen::VectorXi& regions) {
+  if (vertices.cols() != Dim || cells.cols() != Dim + 1) {
+    throw std::invalid_argument(message("the vertices have ", vertices.cols(), " columns and the cells ", cells.cols(),
+                                        "; a mesh in ", Dim, "D needs a row of ", Dim, " for each vertex and a row of ",
+                                        Dim + 1, " for each cell"));
+  }
+  RawMesh<Dim> raw;
+  raw.vertices.resize(vertices.rows());
+  for (Eigen::Index v = 0; v < vertices.rows(); ++v) {
+    for (int axis = 0; axis < Dim; ++axis) raw.vertices[v][axis] = vertices(v, axis);
+  }
+  raw.cells.resize(cells.rows());
+  for (Eigen::Index c = 0; c < cells.rows(); ++c) {
+    for (int corner = 0; corner <= Dim; ++corner) raw.cells[c][corner] = cells(c, corner);
+  }
+  std::vector<int> numbers(regions.data(), regions.data() + regions.size());
+  std::sort(numbers.begin(), numbers.end());
+  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+  for (const int number : numbers) raw.regions.push_back({"", number, {static_cast<Index>(raw.regions.size())}});
+  for (Eigen::Index c = 0; c < regions.size(); ++c) {
+    const auto piece = std::lower_bound(numbers.begin(), numbers.end(), regions[c]) - numbers.begin();
+    raw.cell_pieces.push_back(static_cast<Index>(piece));
+  }
+  return raw;
+}
 
 }  // namespace ptcfem::detail

@@ -58,8 +58,8 @@ inline std::vector<bool> choose_cells(const MeshData<2>& data, const Selector<2>
     const std::array corners{data.vertices[cell[0]], data.vertices[cell[1]], data.vertices[cell[2]]};
     chosen.push_back(selector((corners[0] + corners[1] + corners[2]) / 3));
     if (!straddles(corners, chosen.back(), selector)) continue;
-    throw std::invalid_argument(message("the border of the region runs through the cell with the corners ", corners[0],
-                                        ", ", corners[1], ", ", corners[2],
+    throw std::invalid_argument(message("the border of the region runs through the cell with the corners ",
+                                        corners_text<2>(data.vertices, cell),
                                         "; use a mesh with edges along the border, such as a rectangle with more "
                                         "columns or a mesh file, or make the coefficient a function of x"));
   }

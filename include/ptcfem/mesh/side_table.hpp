@@ -25,6 +25,14 @@ std::string facet_text(const std::vector<Point<Dim>>& vertices, const std::array
   }
 }
 
+/// The positions of a cell's vertices, for messages.
+template <int Dim>
+std::string corners_text(const std::vector<Point<Dim>>& vertices, const Cell<Dim>& cell) {
+  std::string text;
+  for (const Index vertex : cell) text += message(text.empty() ? "" : ", ", vertices[vertex]);
+  return text;
+}
+
 /// A point (1D) or an edge (2D) with the cells on its left and right. An edge runs from `low` to `high`.
 template <int Dim>
 struct Side {
