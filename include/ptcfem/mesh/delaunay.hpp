@@ -1,0 +1,118 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <deque>
+#include <utility>
+#include <vector>
+
+#include "ptcfem/mesh/predicates.hpp"
+#include "ptcfem/mesh/triangulation.hpp"
+
+namespace ptcfem::detail {
+
+/// A constrained Delaunay triangulation: no cell's circumcircle holds a vertex that it can see past the facets.
+class Delaunay : public Triangulation {
+ public:
+  /// One triangle around the square (−1, 1)², which must hold all points to come.
+  Delaunay() : Triangulation({{{-8, -4}, {8, -4}, {0, 8}}, {{0, 1, 2}}, {0}, {}, {}}) {}
+
+  /// 1 if x is on the side of a half-edge where its cell is, −1 if on the other, 0 if on its line.
+  [[nodiscard]] int side(Index half, const Point<2>& x) const {
+    return orientation(point(from(half)), point(to(half)), x);
+  }
+
+  [[nodiscard]] bool in_circumcircle(Index cell, const Point<2>& x) const {
+    return surely_in_circle(point(from(3 * cell)), point(to(3 * cell)), point(apex(3 * cell)), x);
+  }
+
+  /// The cell that holds x, by a walk from another. Random turns keep it from going round in circles.
+  [[nodiscard]] Index walk(Index cell, const Point<2>& x) const {
+    for (std::uint32_t random = 1;;) {
+      random = random * 1664525U + 1013904223U;
+      Index half = 3 * cell + static_cast<Index>((random >> 16U) % 3);
+      int passed = 0;
+      for (; passed < 3 && side(half, x) >= 0; ++passed) half = next(half);
+      if (passed == 3) return cell;
+      cell = twin(half) / 3;
+    }
+  }
+
+  /// Inserts a new vertex that lies in a cell or on its edge. Returns the cells that have changed.
+  std::vector<Index> insert(Index vertex, Index cell) {
+    for (const Index half : {3 * cell, 3 * cell + 1, 3 * cell + 2}) {
+      if (side(half, point(vertex)) == 0) return restore(split_edge(half, vertex));
+    }
+    return restore(split_cell(cell, vertex));
+  }
+
+  /// Flips edges, starting with those of some cells, until all are Delaunay. Returns those cells and the changed ones.
+  std::vector<Index> restore(std::vector<Index> cells) {
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      const Index cell = cells[i];
+      for (const Index half : {3 * cell, 3 * cell + 1, 3 * cell + 2}) {
+        if (facet(half) != none || twin(half) == none || !in_circumcircle(cell, point(apex(twin(half))))) continue;
+        cells.insert(cells.end(), {cell, twin(half) / 3});
+        flip(half);
+        break;
+      }
+    }
+    return cells;
+  }
+
+  /// What stands in the way of a facet: a vertex on it, or another facet across it.
+  struct Obstacle {
+    Index vertex = none;
+    Index facet = none;
+  };
+
+  /// Makes the segment from a to b a facet by flipping the edges across it, unless there is an obstacle.
+  Obstacle add_segment(Index a, Index b, Index piece) {
+    std::deque<std::array<Index, 2>> across;
+    if (const Obstacle found = trace(a, b, across); found.vertex != none || found.facet != none) return found;
+    std::vector<Index> changed;
+    for (; !across.empty(); across.pop_front()) {
+      Index half = find(across.front()[0], across.front()[1]);
+      const Point<2> near = point(apex(half));
+      const Point<2> far = point(apex(twin(half)));
+      if (orientation(near, far, point(from(half))) * orientation(near, far, point(to(half))) < 0) {
+        changed.insert(changed.end(), {half / 3, twin(half) / 3});
+        flip(half);
+        half = next(half);
+        if (orientation(point(a), point(b), near) * orientation(point(a), point(b), far) >= 0) continue;
+      }
+      across.push_back({from(half), to(half)});  // its turn comes again, when others have made room
+    }
+    add_facet(find(a, b), piece);
+    restore(std::move(changed));
+    return {};
+  }
+
+ private:
+  [[nodiscard]] Index turn_left(Index half) const { return twin(previous(half)); }
+
+  /// The half-edge from a to b. The search goes round the higher vertex, which is none of the outer triangle's.
+  [[nodiscard]] Index find(Index a, Index b) const {
+    if (a < b) return twin(find(b, a));
+    Index half = leaving(a);
+    while (to(half) != b) half = turn_left(half);
+    return half;
+  }
+
+  /// Lists the edges across the segment from a to b.
+  Obstacle trace(Index a, Index b, std::deque<std::array<Index, 2>>& across) const {
+    Index half = leaving(a);
+    while (side(half, point(b)) < 0 || side(previous(half), point(b)) <= 0) half = turn_left(half);
+    if (side(half, point(b)) == 0) return to(half) == b ? Obstacle{none, facet(half)} : Obstacle{to(half), none};
+    for (half = next(half); facet(half) == none;) {
+      across.push_back({from(half), to(half)});
+      const Index beyond = apex(twin(half));
+      const int turn = orientation(point(a), point(b), point(beyond));
+      if (turn == 0) return {beyond == b ? none : beyond, none};
+      half = turn > 0 ? next(twin(half)) : previous(twin(half));
+    }
+    return {none, facet(half)};
+  }
+};
+
+}  // namespace ptcfem::detail
