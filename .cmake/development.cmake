@@ -1,0 +1,20 @@
+# What the tests and the examples share. None of it reaches a project that only uses the library.
+option(PTCFEM_OPENMP "Build the tests and the examples with OpenMP, if the compiler has it" ON)
+option(PTCFEM_WARNINGS_AS_ERRORS "Stop at a warning in the tests and the examples" OFF)
+
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
+                      $<$<BOOL:${PTCFEM_WARNINGS_AS_ERRORS}>:-Werror>)
+endif()
+
+ptcfem_add_library(ptcfem_compiled)
+find_package(Threads REQUIRED)
+target_link_libraries(ptcfem_compiled PUBLIC Threads::Threads)
+if(PTCFEM_OPENMP)
+  find_package(OpenMP COMPONENTS CXX)
+  if(OpenMP_CXX_FOUND)
+    target_link_libraries(ptcfem_compiled PUBLIC OpenMP::OpenMP_CXX)
+  endif()
+endif()

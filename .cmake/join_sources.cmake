@@ -1,0 +1,21 @@
+# cmake -DOUTPUT=FILE -P join_sources.cmake SOURCE...
+# Writes one translation unit that holds all the sources, so that Eigen and the library are compiled once for them.
+# Their includes come first; then each source gets a namespace of its own, so that their helpers do not clash.
+set(includes "")
+set(bodies "")
+math(EXPR last "${CMAKE_ARGC} - 1")
+foreach(index RANGE 4 ${last})
+  set(source "${CMAKE_ARGV${index}}")
+  file(STRINGS "${source}" directives REGEX "^#(include|if|el|endif)" ENCODING UTF-8)
+  get_filename_component(folder "${source}" DIRECTORY)
+  foreach(directive IN LISTS directives)
+    if(directive MATCHES "^#include \"(.*)\"")
+      if(EXISTS "${folder}/${CMAKE_MATCH_1}")
+        set(directive "#include \"${folder}/${CMAKE_MATCH_1}\"")
+      endif()
+    endif()
+    string(APPEND includes "${directive}  // NOLINT\n")
+  endforeach()
+  string(APPEND bodies "namespace source_${index} {\n#include \"${source}\"  // NOLINT\n}\n")
+endforeach()
+file(WRITE "${OUTPUT}" "${includes}${bodies}")

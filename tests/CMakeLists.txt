@@ -1,0 +1,93 @@
+set(PTCFEM_TEST_UNITS 4 CACHE STRING "Translation units that the test files are joined into; 0 compiles each by itself")
+set(PTCFEM_TEST_FILTER "" CACHE STRING "A Catch2 filter for the test cases that ctest runs, such as ~[slow]")
+get_filename_component(beside_checkout ${PROJECT_SOURCE_DIR} DIRECTORY)
+set(PTCFEM_SAMPLE_MESHES ${beside_checkout}/shared/meshes CACHE PATH "Other programs' mesh files, with an INDEX.tsv")
+option(PTCFEM_BUILD_FUZZERS "Build the libFuzzer targets (needs clang)" OFF)
+
+find_package(Catch2 QUIET)
+if(NOT Catch2_FOUND)
+  message(FATAL_ERROR "The tests need Catch2 2.13 or 3 (catch2). Install it, or pass -DBUILD_TESTING=OFF.")
+endif()
+include(${Catch2_DIR}/Catch.cmake)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp */*.cpp)
+list(FILTER sources EXCLUDE REGEX "/tests/(packaging|fuzz|support)/[^/]*$")
+if(NOT TARGET ptcfem_formula)
+  list(FILTER sources EXCLUDE REGEX "/tests/command_line/[^/]*$")
+endif()
+
+add_executable(ptcfem_tests)
+if(PTCFEM_TEST_UNITS EQUAL 0)
+  target_sources(ptcfem_tests PRIVATE ${sources})
+else()
+  # Neighbours share a unit, because they instantiate the same templates.
+  list(LENGTH sources count)
+  math(EXPR length "(${count} + ${PTCFEM_TEST_UNITS} - 1) / ${PTCFEM_TEST_UNITS}")
+  math(EXPR last "${count} - 1")
+  set(join ${PROJECT_SOURCE_DIR}/.cmake/join_sources.cmake)
+  foreach(first RANGE 0 ${last} ${length})
+    list(SUBLIST sources ${first} ${length} members)
+    add_custom_command(OUTPUT unit_${first}.cpp DEPENDS ${members} ${join} VERBATIM
+                       COMMAND ${CMAKE_COMMAND} -DOUTPUT=unit_${first}.cpp -P ${join} ${members})
+    target_sources(ptcfem_tests PRIVATE unit_${first}.cpp)
+  endforeach()
+endif()
+
+target_include_directories(ptcfem_tests PRIVATE . ${PROJECT_SOURCE_DIR}/examples)
+target_compile_definitions(ptcfem_tests PRIVATE PTCFEM_SAMPLE_MESHES="${PTCFEM_SAMPLE_MESHES}"
+                                                PTCFEM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(ptcfem_tests PRIVATE ptcfem_compiled $<TARGET_NAME_IF_EXISTS:ptcfem_formula>)
+if(TARGET Catch2::Catch2WithMain)
+  target_link_libraries(ptcfem_tests PRIVATE Catch2::Catch2WithMain)
+else()
+  file(CONFIGURE OUTPUT main.cpp CONTENT "#define CATCH_CONFIG_MAIN\n#include <catch2/catch.hpp>\n")
+  target_sources(ptcfem_tests PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/main.cpp)
+  target_link_libraries(ptcfem_tests PRIVATE Catch2::Catch2)
+endif()
+
+find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse)
+find_library(CHOLMOD_LIBRARY cholmod)
+if(CHOLMOD_INCLUDE_DIR AND CHOLMOD_LIBRARY)
+  target_compile_definitions(ptcfem_tests PRIVATE PTCFEM_HAVE_CHOLMOD)
+  target_include_directories(ptcfem_tests SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
+  target_link_libraries(ptcfem_tests PRIVATE ${CHOLMOD_LIBRARY})
+else()
+  message(STATUS "Skipping the test with CHOLMOD (libsuitesparse-dev)")
+endif()
+
+# ctest runs several cases at once, so idle OpenMP threads must sleep.
+catch_discover_tests(ptcfem_tests TEST_SPEC ${PTCFEM_TEST_FILTER}
+                     PROPERTIES LABELS unit SKIP_REGULAR_EXPRESSION "SKIPPED:" ENVIRONMENT OMP_WAIT_POLICY=passive)
+
+# The sanitizers reserve far more address space than the cap allows.
+if(CMAKE_SYSTEM_NAME STREQUAL Linux AND NOT CMAKE_CXX_FLAGS MATCHES -fsanitize)
+  add_test(NAME "bad input in 1 GiB of memory"
+           COMMAND sh -c "ulimit -v 1048576 && exec \"$0\" '[bad-input]'" $<TARGET_FILE:ptcfem_tests>)
+  set_tests_properties("bad input in 1 GiB of memory" PROPERTIES LABELS unit
+                       ENVIRONMENT "OMP_NUM_THREADS=2;OMP_WAIT_POLICY=passive;OPENBLAS_NUM_THREADS=1")
+endif()
+
+find_package(Python3 QUIET COMPONENTS Interpreter)
+if(TARGET ptcfem-solve AND Python3_FOUND)
+  add_test(NAME ptcfem-solve
+           COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/command_line/ptcfem_solve.py $<TARGET_FILE:ptcfem-solve>)
+  set_tests_properties(ptcfem-solve PROPERTIES LABELS command-line ENVIRONMENT OMP_WAIT_POLICY=passive)
+elseif(TARGET ptcfem-solve)
+  message(STATUS "Skipping the tests of ptcfem-solve: they need Python 3")
+endif()
+
+add_subdirectory(packaging)
+
+if(PTCFEM_BUILD_FUZZERS)
+  file(GLOB fuzzers CONFIGURE_DEPENDS fuzz/*.cpp)
+  foreach(source IN LISTS fuzzers)
+    get_filename_component(name ${source} NAME_WE)
+    if(name STREQUAL formula AND NOT TARGET ptcfem_formula)
+      continue()
+    endif()
+    add_executable(fuzz_${name} ${source})
+    target_include_directories(fuzz_${name} PRIVATE . ${PROJECT_SOURCE_DIR}/examples)
+    target_compile_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+    target_link_libraries(fuzz_${name} PRIVATE ptcfem::ptcfem $<TARGET_NAME_IF_EXISTS:ptcfem_formula> -fsanitize=fuzzer)
+  endforeach()
+endif()

@@ -1,0 +1,18 @@
+find_package(Git QUIET)
+get_target_property(eigen_includes Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
+list(GET eigen_includes 0 eigen_include)
+
+function(add_packaging_test name script)
+  add_test(NAME "${name}" COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DWORK=${CMAKE_CURRENT_BINARY_DIR}/${script}
+           -DCOMPILER=${CMAKE_CXX_COMPILER} -DGENERATOR=${CMAKE_GENERATOR} -DEIGEN_PACKAGE=${Eigen3_DIR}
+           -DEIGEN_INCLUDE=${eigen_include} -DGIT=${GIT_EXECUTABLE} -P ${CMAKE_CURRENT_SOURCE_DIR}/${script}.cmake)
+  set_tests_properties("${name}" PROPERTIES LABELS packaging COST 30 SKIP_REGULAR_EXPRESSION "SKIPPED:"
+                       ENVIRONMENT OMP_WAIT_POLICY=passive)
+endfunction()
+
+add_packaging_test("packaging: find_package after an install" installed)
+add_packaging_test("packaging: FetchContent from a git URL" fetched)
+if(NOT MSVC)
+  add_packaging_test("packaging: a copy of include" copied)
+  add_packaging_test("packaging: compile errors say what is wanted" compile_errors)
+endif()

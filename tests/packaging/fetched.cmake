@@ -1,0 +1,20 @@
+include("${CMAKE_CURRENT_LIST_DIR}/common.cmake")
+
+if(NOT GIT)
+  message("SKIPPED: git is not installed")
+  return()
+endif()
+
+# A repository of its own holds the files as they are now, committed or not.
+foreach(variable GIT_DIR GIT_WORK_TREE GIT_INDEX_FILE)
+  unset(ENV{${variable}})
+endforeach()
+foreach(entry CMakeLists.txt LICENSE .cmake include examples tests)
+  file(COPY "${SOURCE}/${entry}" DESTINATION "${WORK}/repository")
+endforeach()
+set(git "${GIT}" -C repository -c user.name=test -c user.email=test@example.invalid -c commit.gpgsign=false)
+run(${git} init --quiet)
+run(${git} add .)
+run(${git} commit --quiet --no-verify --message snapshot)
+run(${git} branch snapshot)
+build_and_run_consumer("-DPTCFEM_URL=file://${WORK}/repository" -DPTCFEM_TAG=snapshot -DBUILD_TESTING=ON)
