@@ -7,6 +7,7 @@
 #include <cstring>
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -14,6 +15,7 @@
 #include <vector>
 
 #include "ptcfem/io/formats/limits.hpp"
+#include "ptcfem/io/formats/utf16_decoder.hpp"
 #include "ptcfem/mesh/message.hpp"
 
 namespace ptcfem::detail {
@@ -22,7 +24,7 @@ namespace ptcfem::detail {
   throw std::runtime_error(message("cannot read \"", path.string(), "\": ", cause));
 }
 
-/// A small window that slides over a file, so that its size costs no memory.
+/// A small window that slides over a file, so that its size costs no memory. Behind a byte-order mark it shows UTF-8.
 class InputFile {
  public:
   explicit InputFile(const std::filesystem::path& path) : path_(path) {
@@ -38,6 +40,14 @@ class InputFile {
     }
     file_.reset(std::fopen(path.string().c_str(), "rb"));
     if (!file_) refuse_file(path, std::generic_category().message(errno));
+    const std::string_view start = ahead(3);
+    if (start.starts_with("\xEF\xBB\xBF")) advance(3);
+    if (start.starts_with("\xFF\xFE") || start.starts_with("\xFE\xFF")) {
+      utf16_.emplace(start[0] == '\xFE');
+      if (std::fseek(file_.get(), 2, SEEK_SET) != 0) refuse_file(path, std::generic_category().message(errno));
+      fetched_ = 2;
+      end_ = 0;
+    }
   }
 
   /// The bytes that come next: at least `wanted`, unless the file ends first. Valid until the next call.
@@ -49,10 +59,12 @@ class InputFile {
   void advance(std::size_t bytes) { next_ += bytes; }
 
   [[nodiscard]] std::uint64_t position() const { return fetched_ - (end_ - next_); }
-  [[nodiscard]] std::uint64_t bytes_left() const { return size_ - position(); }
+  [[nodiscard]] std::uint64_t bytes_left() const { return size_ - fetched_ + (end_ - next_); }
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
  private:
+  static constexpr std::size_t chunk_bytes = 1 << 15;
+
   struct Close {
     void operator()(std::FILE* file) const { static_cast<void>(std::fclose(file)); }
   };
@@ -61,11 +73,15 @@ class InputFile {
     std::memmove(window_.data(), window_.data() + next_, end_ - next_);
     end_ -= next_;
     next_ = 0;
-    const std::size_t bytes = std::min<std::uint64_t>(window_.size() - end_, size_ - fetched_);
+    const std::size_t bytes = std::min<std::uint64_t>(chunk_bytes, size_ - fetched_);
     if (std::fread(window_.data() + end_, 1, bytes, file_.get()) != bytes) {
       refuse_file(path_, "the disk failed, or the file shrank while it was read");
     }
-    end_ += bytes;
+    if (utf16_) {
+      end_ += utf16_->to_utf8({window_.data() + end_, bytes}).copy(window_.data() + end_, window_.size() - end_);
+    } else {
+      end_ += bytes;
+    }
     fetched_ += bytes;
   }
 
@@ -73,7 +89,8 @@ class InputFile {
   std::unique_ptr<std::FILE, Close> file_;
   std::uint64_t size_ = 0;
   std::uint64_t fetched_ = 0;
-  std::vector<char> window_ = std::vector<char>(1 << 16);
+  std::vector<char> window_ = std::vector<char>(3 * chunk_bytes);  // decoding can double a chunk
+  std::optional<Utf16Decoder> utf16_;
   std::size_t next_ = 0;
   std::size_t end_ = 0;
 };

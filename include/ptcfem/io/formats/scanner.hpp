@@ -24,10 +24,7 @@ class Scanner {
  public:
   explicit Scanner(const std::filesystem::path& path) : file_(path) {
     const std::string_view start = file_.ahead(4);
-    if (start.starts_with("\xFF\xFE") || start.starts_with("\xFE\xFF"))
-      fail("the text is UTF-16 or UTF-32; save it as UTF-8");
     if (start.starts_with("\x1F\x8B") || start.starts_with("PK\3\4")) fail("the file is compressed; unpack it first");
-    if (start.starts_with("\xEF\xBB\xBF")) file_.advance(3);
   }
 
   template <class... Parts>
