@@ -12,6 +12,7 @@
 
 #include "ptcfem/adapt/refine_marks.hpp"
 #include "ptcfem/mesh/follow_curves.hpp"
+#include "ptcfem/mesh/large_array.hpp"
 #include "ptcfem/mesh/topology.hpp"
 
 namespace ptcfem::detail {
@@ -93,8 +94,8 @@ template <int Dim, class Numbering>
 Ancestry refine_vertices(const Mesh<Dim>& mesh, const Numbering& numbering, MeshData<Dim>& fine) {
   const EdgeGraph& graph = numbering.graph;
   const std::vector<Point<Dim>>& coarse = mesh.vertices();
-  fine.vertices.resize(numbering.vertex(mesh.vertex_count()));
-  Ancestry ancestry{mesh.vertex_count(), std::vector<std::array<Index, 2>>(fine.vertices.size())};
+  fine.vertices = large_array<Point<Dim>>(numbering.vertex(mesh.vertex_count()));
+  Ancestry ancestry{mesh.vertex_count(), large_array<std::array<Index, 2>>(fine.vertices.size())};
   parallel_for(mesh.vertex_count(), [&](Index v) {
     Index next = numbering.vertex(v);
     fine.vertices[next] = coarse[v];
@@ -125,8 +126,8 @@ void refine_cells(const Mesh<Dim>& mesh, const Topology<Dim>& topology, const Nu
   if (first_child.back() > std::numeric_limits<Index>::max() / 2) {
     throw std::length_error(message("a mesh of ", first_child.back(), " cells is too large; lower max_vertices"));
   }
-  fine.cells.resize(first_child.back());
-  fine.cell_pieces.resize(first_child.back());
+  fine.cells = large_array<Cell<Dim>>(first_child.back());
+  fine.cell_pieces = large_array<Index>(first_child.back());
   parallel_tasks(ranges.count(), [&](Index range) {
     std::int64_t next = first_child[range];
     for (Index c = ranges.begin(range), end = ranges.end(range); c < end; ++c) {
@@ -176,7 +177,7 @@ Refined<Dim> refine_with(const Mesh<Dim>& mesh, const Topology<Dim>& topology, c
 /// Cuts the edges that edges_to_bisect has marked, each once. Midpoints of curved facets move towards their curve.
 template <int Dim>
 Refined<Dim> bisect(const Mesh<Dim>& mesh, const Topology<Dim>& topology, const std::vector<std::uint8_t>& edge_marks) {
-  std::vector<Index> counts(edge_marks.size() + 1);
+  std::vector<Index> counts = large_array<Index>(edge_marks.size() + 1);
   Index count = 0;
   for (std::size_t e = 0; e < edge_marks.size(); ++e) counts[e + 1] = count += edge_marks[e] != 0 ? 1 : 0;
   return refine_with<Bisected>(mesh, topology, [before = counts.data()](Index edge) { return before[edge]; });
@@ -196,7 +197,7 @@ Refined<Dim> cut_uniformly(const Mesh<Dim>& mesh, const Topology<Dim>& topology)
 /// The nodal values of the same P1 function on the finer mesh.
 inline Eigen::VectorXd prolong(const Ancestry& ancestry, const Eigen::VectorXd& values) {
   const auto count = static_cast<Index>(ancestry.parents.size());
-  Eigen::VectorXd fine(count);
+  Eigen::VectorXd fine = large_vector(count);
   parallel_for(count,
                [&](Index v) { fine[v] = (values[ancestry.parents[v][0]] + values[ancestry.parents[v][1]]) / 2; });
   return fine;

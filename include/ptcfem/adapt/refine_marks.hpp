@@ -4,8 +4,10 @@
 #include <array>
 #include <cstdint>
 #include <stdexcept>
+#include <utility>
 #include <vector>
 
+#include "ptcfem/mesh/large_array.hpp"
 #include "ptcfem/mesh/rounding.hpp"
 #include "ptcfem/mesh/side_table.hpp"
 #include "ptcfem/mesh/topology.hpp"
@@ -15,7 +17,8 @@ namespace ptcfem::detail {
 /// The cells on the two sides of each edge; `no_cell` where there is none.
 template <int Dim>
 std::vector<std::array<Index, 2>> cells_at_edges(const Mesh<Dim>& mesh, const Topology<Dim>& topology) {
-  std::vector<std::array<Index, 2>> cells(topology.graph->head.size(), {no_cell, no_cell});
+  auto cells = large_array<std::array<Index, 2>>(topology.graph->head.size());
+  std::fill(cells.begin(), cells.end(), std::array{no_cell, no_cell});
   parallel_for(mesh.cell_count(), [&](Index c) {
     for (int e = 0; e < edges_per_cell<Dim>; ++e) {
       const auto [i, j] = edge_corners<Dim>(e);

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "ptcfem/mesh/large_array.hpp"
 #include "ptcfem/mesh/mesh.hpp"
 #include "ptcfem/mesh/parallel.hpp"
 
@@ -17,7 +18,7 @@ class CellSchedule {
   template <int Dim>
   explicit CellSchedule(const Mesh<Dim>& mesh) : runs_(mesh.cell_count()) {
     static_assert(Ranges::most <= 64, "one bit per run");
-    std::vector<std::uint64_t> colours_at(runs_.count() > 1 ? mesh.vertex_count() : 0);
+    auto colours_at = large_array<std::uint64_t>(runs_.count() > 1 ? mesh.vertex_count() : 0);
     for (Index run = 0; run < runs_.count(); ++run) {
       const int colour = runs_.count() > 1 ? claim_colour(mesh, run, colours_at) : 0;
       if (colour == static_cast<int>(colours_.size())) colours_.emplace_back();

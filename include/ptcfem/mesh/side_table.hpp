@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "ptcfem/mesh/large_array.hpp"
 #include "ptcfem/mesh/mesh_data.hpp"
 #include "ptcfem/mesh/message.hpp"
 
@@ -58,7 +59,7 @@ template <int Dim>
 class SideTable {
  public:
   SideTable(const std::vector<Point<Dim>>& vertices, const std::vector<Cell<Dim>>& cells)
-      : sides_(cells.size() * (Dim + 1)) {
+      : sides_(large_array<Side<Dim>>(cells.size() * (Dim + 1))) {
     std::vector<std::size_t> first(vertices.size() + 1);
     for_halves(cells, [&](const Side<Dim>& half) { ++first[half.low]; });
     std::partial_sum(first.begin(), first.end(), first.begin());

@@ -8,6 +8,7 @@
 
 #include "ptcfem/mesh/cell_schedule.hpp"
 #include "ptcfem/mesh/edge_graph.hpp"
+#include "ptcfem/mesh/large_array.hpp"
 #include "ptcfem/mesh/mesh.hpp"
 
 namespace ptcfem::detail {
@@ -25,7 +26,9 @@ constexpr std::array<int, 2> edge_corners(int edge) {
 template <int Dim>
 struct Topology {
   explicit Topology(const Mesh<Dim>& mesh)
-      : schedule(mesh), graph(std::make_shared<const EdgeGraph>(find_edges(mesh))), cell_edges(mesh.cells().size()) {
+      : schedule(mesh),
+        graph(std::make_shared<const EdgeGraph>(find_edges(mesh))),
+        cell_edges(large_array<std::array<Index, edges_per_cell<Dim>>>(mesh.cells().size())) {
     parallel_for(mesh.cell_count(), [&](Index c) {
       for (int e = 0; e < edges_per_cell<Dim>; ++e) {
         const auto [i, j] = edge_corners<Dim>(e);
@@ -60,10 +63,10 @@ struct Topology {
 
   [[nodiscard]] EdgeGraph find_edges(const Mesh<Dim>& mesh) const {
     EdgeGraph edges;
-    edges.first.assign(mesh.vertices().size() + 1, 0);
+    edges.first = large_array<Index>(mesh.vertices().size() + 1);
     for_edges(mesh, [&](Index lower, Index) { ++edges.first[lower]; });
     std::partial_sum(edges.first.begin(), edges.first.end(), edges.first.begin());
-    edges.head.resize(edges.first.back());
+    edges.head = large_array<Index>(edges.first.back());
     for_edges(mesh, [&](Index lower, Index higher) { edges.head[--edges.first[lower]] = higher; });
     parallel_for(mesh.vertex_count(), [&](Index v) {
       std::sort(edges.head.begin() + edges.first[v], edges.head.begin() + edges.first[v + 1]);
