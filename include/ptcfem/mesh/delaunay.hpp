@@ -6,16 +6,16 @@
 #include <utility>
 #include <vector>
 
+#include "ptcfem/mesh/planar_triangulation.hpp"
 #include "ptcfem/mesh/predicates.hpp"
-#include "ptcfem/mesh/triangulation.hpp"
 
 namespace ptcfem::detail {
 
 /// A constrained Delaunay triangulation: no cell's circumcircle holds a vertex that it can see past the facets.
-class Delaunay : public Triangulation {
+class Delaunay : public PlanarTriangulation {
  public:
   /// One triangle around the square (−1, 1)², which must hold all points to come.
-  Delaunay() : Triangulation({{{-8, -4}, {8, -4}, {0, 8}}, {{0, 1, 2}}, {0}, {}, {}}) {}
+  Delaunay() : PlanarTriangulation({{{-8, -4}, {8, -4}, {0, 8}}, {{0, 1, 2}}, {0}, {}, {}}) {}
 
   /// 1 if x is on the side of a half-edge where its cell is, −1 if on the other, 0 if on its line.
   [[nodiscard]] int side(Index half, const Point<2>& x) const {

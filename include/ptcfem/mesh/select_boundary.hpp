@@ -12,12 +12,12 @@
 #include "ptcfem/mesh/orient_cells.hpp"
 #include "ptcfem/mesh/origin.hpp"
 #include "ptcfem/mesh/selector.hpp"
-#include "ptcfem/mesh/triangulation.hpp"
+#include "ptcfem/mesh/planar_triangulation.hpp"
 
 namespace ptcfem::detail {
 
 /// Cuts an edge at a share of its length, and moves the new vertex towards the edge's curve if it has one.
-inline void cut_edge(Triangulation& mesh, Index half, double share) {
+inline void cut_edge(PlanarTriangulation& mesh, Index half, double share) {
   const Index facet = mesh.facet(half);
   const Point<2> start = mesh.point(mesh.from(half));
   const Index vertex = mesh.add_vertex(start + share * (mesh.point(mesh.to(half)) - start));
@@ -25,20 +25,20 @@ inline void cut_edge(Triangulation& mesh, Index half, double share) {
   for (const Index cell : mesh.split_edge(half, vertex)) {
     guards.push_back(guard_cell(mesh.points(), vertex, mesh.data().cells[cell]));
   }
-  if (facet == Triangulation::none) return;
+  if (facet == PlanarTriangulation::none) return;
   const FacetPiece& shape = mesh.data().labels.facet_pieces[mesh.data().facets[facet].piece];
   if (shape.project) move_vertex(mesh.points(), {vertex, project_onto(shape, mesh.point(vertex))}, guards);
 }
 
 /// Where the path ends that leads from a cell across ever longer edges. Halving that edge harms no angle (Rivara).
-inline Index end_of_longest_edge_path(const Triangulation& mesh, Index half) {
+inline Index end_of_longest_edge_path(const PlanarTriangulation& mesh, Index half) {
   const auto longest_beside = [&](Index longest) {
-    for (const Index other : {Triangulation::next(longest), Triangulation::previous(longest)}) {
+    for (const Index other : {PlanarTriangulation::next(longest), PlanarTriangulation::previous(longest)}) {
       if (mesh.squared_length(other) > mesh.squared_length(longest)) longest = other;
     }
     return longest;
   };
-  for (half = longest_beside(half); mesh.twin(half) != Triangulation::none;) {
+  for (half = longest_beside(half); mesh.twin(half) != PlanarTriangulation::none;) {
     const Index longer = longest_beside(mesh.twin(half));
     if (longer == mesh.twin(half)) break;
     half = longer;
@@ -48,7 +48,7 @@ inline Index end_of_longest_edge_path(const Triangulation& mesh, Index half) {
 
 /// Cuts a facet at a share of its length. Near an end that would leave a needle, so there it is halved instead, with
 /// the cells around it, unless they are needles already and too many would have to go.
-inline void cut_facet_towards(Triangulation& mesh, Index facet, double share) {
+inline void cut_facet_towards(PlanarTriangulation& mesh, Index facet, double share) {
   const std::array<Index, 2> ends = mesh.data().facets[facet].vertices;
   for (int cuts = 0; cuts < 32 && std::abs(share - 0.5) > 0.3; ++cuts) {
     const Index half = end_of_longest_edge_path(mesh, mesh.half_of(facet));
@@ -95,7 +95,7 @@ inline std::vector<bool> choose_facets(MeshData<2>& data, const Selector<2>& sel
   }
   if (chosen.size() == data.facets.size()) return chosen;
 
-  Triangulation mesh(std::move(data));
+  PlanarTriangulation mesh(std::move(data));
   for (auto f = static_cast<Index>(chosen.size()); f < mesh.facet_count();) {
     const Survey survey = survey_facet(mesh.data(), f, selector);
     if (survey.change && is_divisible<2>(mesh.points(), mesh.data().cells[mesh.half_of(f) / 3])) {

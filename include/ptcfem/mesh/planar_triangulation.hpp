@@ -10,11 +10,11 @@ namespace ptcfem::detail {
 
 /// Triangles that know their neighbours, for editing a first mesh. Half-edge 3c + i runs from corner i of cell c to
 /// the next corner, with the cell on its left. Facets keep their number and their direction through all edits.
-class Triangulation {
+class PlanarTriangulation {
  public:
   static constexpr Index none = -1;
 
-  explicit Triangulation(MeshData<2> data)
+  explicit PlanarTriangulation(MeshData<2> data)
       : data_(std::move(data)),
         links_(3 * data_.cells.size()),
         leaving_(data_.vertices.size(), none),
