@@ -1,26 +1,49 @@
 #pragma once
 
+#include <Eigen/Core>
 #include <memory>
 
 #include "ptcfem/linear/cholesky_solver.hpp"
+#include "ptcfem/linear/multigrid_solver.hpp"
 
 namespace ptcfem {
 
-/// The default linear solver.
+/// The default linear solver: direct in 1D and on small meshes, multigrid on the others. Where multigrid gives up,
+/// the direct solver takes over until the mesh changes.
 class AutomaticSolver {
  public:
-  void set_mesh(const std::shared_ptr<const EdgeGraph>& graph, const Ancestry* ancestry) {
-    direct_.set_mesh(graph, ancestry);
+  /// Announces a mesh; see LinearSolver.
+  void set_mesh(const std::shared_ptr<const EdgeGraph>& graph, const Ancestry* ancestry = nullptr) {
+    fallback_.reset();
+    multigrid_.set_mesh(graph, ancestry);
   }
+
+  /// Prepares for a matrix, and returns false if it is unfit.
   bool factorize(const SymmetricMatrix& matrix, Definiteness definiteness) {
-    return direct_.factorize(matrix, definiteness);
+    matrix_ = &matrix;
+    definiteness_ = definiteness;
+    if (fallback_) return fallback_->factorize(matrix, definiteness);
+    return multigrid_.factorize(matrix, definiteness) || (multigrid_.gave_up() && fall_back());
   }
+
+  /// Solves to the tolerance.
   LinearReport solve(const Eigen::VectorXd& right_side, Eigen::VectorXd& solution, double tolerance) {
-    return direct_.solve(right_side, solution, tolerance);
+    if (fallback_) return fallback_->solve(right_side, solution, tolerance);
+    LinearReport report = multigrid_.solve(right_side, solution, tolerance);
+    if (multigrid_.gave_up() && fall_back()) report.solved = fallback_->solve(right_side, solution, tolerance).solved;
+    return report;
   }
 
  private:
-  CholeskySolver direct_;
+  bool fall_back() {
+    fallback_.emplace().set_mesh(matrix_->graph);
+    return fallback_->factorize(*matrix_, definiteness_);
+  }
+
+  MultigridSolver multigrid_;
+  detail::Fresh<CholeskySolver> fallback_;
+  const SymmetricMatrix* matrix_ = nullptr;
+  Definiteness definiteness_ = Definiteness::positive;
 };
 
 }  // namespace ptcfem

@@ -1,24 +1,69 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <algorithm>
+#include <array>
+#include <vector>
 
+#include "ptcfem/linear/blocks.hpp"
 #include "ptcfem/linear/symmetric_matrix.hpp"
+#include "ptcfem/mesh/parallel.hpp"
 
 namespace ptcfem::detail {
 
-/// y = A·x. `y` has the right size and is not `x`.
-inline void multiply(const SymmetricMatrix& matrix, const Eigen::VectorXd& x, Eigen::VectorXd& y) {
-  const EdgeGraph& graph = *matrix.graph;
-  y = matrix.diagonal.cwiseProduct(x);
-  for (Index row = 0; row < graph.vertex_count(); ++row) {
+/// The rows begin ≤ i < end of y = A·x, less the entries in columns below `begin`. The rows are taken backwards, so
+/// that each is written before anything is added to it.
+inline void multiply_rows(const SymmetricMatrix& matrix, Index begin, Index end, const double* x, double* y) {
+  const Index* const first = matrix.graph->first.data();
+  const Index* const head = matrix.graph->head.data();
+  const double* const diagonal = matrix.diagonal.data();
+  const double* const off_diagonal = matrix.off_diagonal.data();
+  Index edge = first[end] - 1;
+  for (Index row = end - 1; row >= begin; --row) {
     const double own = x[row];
-    double sum = y[row];
-    for (Index edge = graph.first[row]; edge < graph.first[row + 1]; ++edge) {
-      sum += matrix.off_diagonal[edge] * x[graph.head[edge]];
-      y[graph.head[edge]] += matrix.off_diagonal[edge] * own;
+    double sum = diagonal[row] * own;
+    for (const Index stop = first[row]; edge >= stop; --edge) {
+      const Index column = head[edge];
+      const double entry = off_diagonal[edge];
+      sum += entry * x[column];
+      if (column < end) y[column] += entry * own;
     }
     y[row] = sum;
   }
 }
+
+/// y = A·x on one thread. `y` has the right size and is not `x`.
+inline void multiply(const SymmetricMatrix& matrix, const Eigen::VectorXd& x, Eigen::VectorXd& y) {
+  multiply_rows(matrix, 0, matrix.graph->vertex_count(), x.data(), y.data());
+}
+
+/// y = A·x on all threads, for the matrices of one mesh.
+class Multiplier {
+ public:
+  explicit Multiplier(const EdgeGraph& graph) : blocks_(graph.vertex_count()) {
+    parallel_tasks(blocks_.count() - 1, [&](Index block) {
+      const Index end = blocks_.end(block);
+      Index row = blocks_.begin(block);
+      for (Index edge = graph.first[row], stop = graph.first[end]; edge < stop; ++edge) {
+        if (graph.head[edge] < end) continue;
+        while (graph.first[row + 1] <= edge) ++row;
+        crossings_[block].push_back({row, graph.head[edge], edge});
+      }
+    });
+  }
+
+  void operator()(const SymmetricMatrix& matrix, const Eigen::VectorXd& x, Eigen::VectorXd& y) const {
+    parallel_tasks(blocks_.count(), [&](Index block) {
+      multiply_rows(matrix, blocks_.begin(block), blocks_.end(block), x.data(), y.data());
+    });
+    for (const std::vector<Coupling>& crossings : crossings_) {
+      for (const auto [tail, head, edge] : crossings) y[head] += matrix.off_diagonal[edge] * x[tail];
+    }
+  }
+
+ private:
+  Blocks blocks_;
+  std::array<std::vector<Coupling>, Blocks::most> crossings_;  // the entries from each block to later ones
+};
 
 }  // namespace ptcfem::detail

@@ -1,0 +1,109 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+
+#include "ptcfem/linear/hierarchy.hpp"
+#include "ptcfem/linear/multiply.hpp"
+#include "ptcfem/linear/stopping_rule.hpp"
+
+namespace ptcfem::detail {
+
+/// The sum of a[i]·b[i], vectorised and in a fixed order.
+inline double inner_product(const Eigen::VectorXd& a, const Eigen::VectorXd& b) {
+  const Ranges ranges(static_cast<Index>(a.size()));
+  std::array<double, Ranges::most> parts{};
+  parallel_tasks(ranges.count(), [&](Index i) {
+    const Index length = ranges.end(i) - ranges.begin(i);
+    parts[i] = a.segment(ranges.begin(i), length).dot(b.segment(ranges.begin(i), length));
+  });
+  return std::accumulate(parts.begin(), parts.end(), 0.0);
+}
+
+/// Conjugate gradients from x = 0, preconditioned by a V-cycle B, for the matrices of one mesh.
+class ConjugateGradients {
+ public:
+  enum class Outcome { converged, negative_curvature, stalled };
+
+  explicit ConjugateGradients(const EdgeGraph& graph)
+      : multiply_(graph),
+        residual_(graph.vertex_count()),
+        preconditioned_(size()),
+        direction_(size()),
+        image_(size()) {}
+
+  /// A vector that is free between solves.
+  Eigen::VectorXd& scratch() { return image_; }
+  [[nodiscard]] int iterations() const { return iterations_; }
+
+  void set_matrix(const SymmetricMatrix& matrix, Definiteness definiteness) {
+    matrix_ = &matrix;
+    positive_ = definiteness == Definiteness::positive;
+    soft_modes_.set_matrix(matrix, multiply_, direction_, image_);
+  }
+
+  Outcome solve(Hierarchy& hierarchy, const Eigen::VectorXd& right_side, Eigen::VectorXd& x, double tolerance) {
+    const double unit = start(right_side, x);
+    StoppingRule rule(tolerance, positive_ ? 1 : 2);
+    for (double last_product = 0; iterations_ < most_iterations;) {
+      hierarchy.cycle(residual_, preconditioned_, image_);
+      const double product = inner_product(residual_, preconditioned_);
+      if (product == 0) return (residual_.array() == 0).all() ? Outcome::converged : Outcome::stalled;
+      const double hidden = soft_modes_.hidden_energy(preconditioned_);
+      turn(iterations_++ == 0 ? 0 : product / last_product);
+      multiply_(*matrix_, direction_, image_);
+      const double curvature = inner_product(direction_, image_);
+      const double step = product / curvature;
+      if (positive_ && (curvature < 0 || product < 0)) return Outcome::negative_curvature;
+      if (!std::isfinite(step)) return Outcome::stalled;
+      advance(step, unit, x);
+      if (rule.is_met(std::abs(step * product), hidden)) return x.allFinite() ? Outcome::converged : Outcome::stalled;
+      last_product = product;
+    }
+    return Outcome::stalled;
+  }
+
+ private:
+  static constexpr int most_iterations = 150;
+
+  [[nodiscard]] Index size() const { return static_cast<Index>(residual_.size()); }
+
+  /// Returns the unit of the residual, a power of two that keeps its square within range.
+  double start(const Eigen::VectorXd& right_side, Eigen::VectorXd& x) {
+    iterations_ = 0;
+    const double largest = parallel_max(size(), [&](Index v) { return std::abs(right_side[v]); });
+    const double unit = std::ldexp(1.0, std::clamp(std::ilogb(largest), -1000, 1000));
+    parallel_for(size(), [&, scale = 1 / unit](Index v) {
+      residual_[v] = scale * right_side[v];
+      x[v] = 0;
+    });
+    return unit;
+  }
+
+  void turn(double memory) {
+    if (memory == 0) return direction_.swap(preconditioned_);
+    parallel_for(size(), [&, memory](Index v) { direction_[v] = preconditioned_[v] + memory * direction_[v]; });
+  }
+
+  void advance(double step, double unit, Eigen::VectorXd& x) {
+    parallel_for(size(), [&, step, unit](Index v) {
+      x[v] += step * direction_[v] * unit;
+      residual_[v] -= step * image_[v];
+    });
+  }
+
+  Multiplier multiply_;
+  const SymmetricMatrix* matrix_ = nullptr;
+  bool positive_ = true;
+  SoftModeGuard soft_modes_;
+  Eigen::VectorXd residual_;
+  Eigen::VectorXd preconditioned_;  // B·residual
+  Eigen::VectorXd direction_;
+  Eigen::VectorXd image_;  // A·direction
+  int iterations_ = 0;
+};
+
+}  // namespace ptcfem::detail
