@@ -56,38 +56,50 @@ inline double telling_value(const std::vector<PixelValues>& pixels, const Raster
   return below > above ? on_edges.low : on_edges.high;
 }
 
-/// The solution in colour, with a bar for the values that the window shows.
-inline Figure draw_colour_map(const Solution<2>& solution, const PictureOptions& options) {
-  const Frame frame = domain_frame(solution.mesh().vertices(), options);
+inline constexpr int colour_levels = 255;  // the last place in the palette is for the background
+
+inline Image colour_bar() {
+  Image bar{1, colour_levels, {}, {}};
+  for (int level = 0; level < colour_levels; ++level) {
+    bar.palette.push_back(sequential_colour(level / (colour_levels - 1.0)));
+    bar.pixels.push_back(static_cast<std::uint8_t>(colour_levels - 1 - level));
+  }
+  bar.palette.push_back({255, 255, 255});
+  return bar;
+}
+
+struct ColourMap {
+  Scale scale;  // spans the values that the window shows
+  Image image;
+};
+
+inline ColourMap colour_map(const Solution<2>& solution, const Frame& frame, const Axis& axis) {
   const Raster raster(frame, solution.mesh().vertices());
-  const std::vector<PixelValues> pixels = pixel_values(solution, raster, options.colour);
+  const std::vector<PixelValues> pixels = pixel_values(solution, raster, axis);
   Extent visible;
   for (const auto& [centre, on_edges] : pixels) {
     visible.add(centre);
     visible.join(on_edges);
   }
-  const Scale scale(options.colour, "u", visible);
-
-  constexpr int levels = 255;
-  Image bar{1, levels, {}, {}};
-  for (int level = 0; level < levels; ++level) {
-    bar.palette.push_back(sequential_colour(level / (levels - 1.0)));
-    bar.pixels.push_back(static_cast<std::uint8_t>(levels - 1 - level));
-  }
-  Image map{raster.width(), raster.height(), bar.palette, {}};
-  map.palette.push_back({255, 255, 255});
+  ColourMap map{{axis, "u", visible}, {raster.width(), raster.height(), colour_bar().palette, {}}};
   for (int row = 0; row < raster.height(); ++row) {
     for (int column = 0; column < raster.width(); ++column) {
-      const double value = telling_value(pixels, raster, scale, column, row);
-      const double level = std::isnan(value) ? levels : (levels - 1) * std::clamp(scale.fraction(value), 0.0, 1.0);
-      map.pixels.push_back(static_cast<std::uint8_t>(std::lround(level)));
+      const double value = telling_value(pixels, raster, map.scale, column, row);
+      const double level =
+          std::isnan(value) ? colour_levels : (colour_levels - 1) * std::clamp(map.scale.fraction(value), 0.0, 1.0);
+      map.image.pixels.push_back(static_cast<std::uint8_t>(std::lround(level)));
     }
   }
+  return map;
+}
 
+inline Figure draw_colour_map(const Solution<2>& solution, const PictureOptions& options) {
+  const Frame frame = domain_frame(solution.mesh().vertices(), options);
+  const ColourMap map = colour_map(solution, frame, options.colour);
   Figure figure(frame, options.title);
-  figure.image(map, 0, frame.width);
-  figure.image(bar, frame.width + 28, 16);
-  figure.draw_y_axis(scale, frame.width + 44, 1);
+  figure.image(map.image, 0, frame.width);
+  figure.image(colour_bar(), frame.width + 28, 16);
+  figure.draw_y_axis(map.scale, frame.width + 44, 1);
   return figure;
 }
 
