@@ -69,11 +69,10 @@ struct EdgeStrip {
 };
 
 /// Throws if a vertex lies inside the edge, which has a cell on one side only.
-inline void check_hanging_nodes(const MeshData<2>& data, const CellTree& tree, const Side<2>& side,
+inline void check_hanging_nodes(const MeshData<2>& data, const CellTree& tree, const std::array<Index, 2>& ends,
                                 const Cell<2>& owner) {
-  const std::array<Index, 2> ends = side.ends();
   const EdgeStrip strip{data.vertices[ends[0]], data.vertices[ends[1]], 2e-5 * cell_measure<2>(data.vertices, owner)};
-  tree.for_cells_along(strip.start + strip.outward_reach(), strip.end + strip.outward_reach(), [&](Index cell) {
+  const auto check_corners = [&](Index cell) {
     for (const Index vertex : data.cells[cell]) {
       if (!strip.has_between_ends(data.vertices[vertex]) || std::count(owner.begin(), owner.end(), vertex) > 0)
         continue;
@@ -81,26 +80,34 @@ inline void check_hanging_nodes(const MeshData<2>& data, const CellTree& tree, c
                                           facet_text<2>(data.vertices, ends),
                                           "; cut that edge's cell there or, for a slit, tag both sides as boundary"));
     }
-  });
+  };
+  tree.for_cells_along(strip.start, strip.end, check_corners);
+  tree.for_cells_along(strip.start + strip.outward_reach(), strip.end + strip.outward_reach(), check_corners);
 }
 
 /// Throws if two cells overlap, or if a vertex hangs on a boundary edge whose piece is not `declared`: the two sides
 /// of a declared slit need not match. Cells that pair up across their edges cover each point as often as the boundary
 /// winds around it, so any overlap reaches the boundary, and only the cells there are examined.
 inline void check_overlap(const MeshData<2>& data, const SideTable<2>& table, const std::vector<bool>& declared) {
+  const auto for_boundary = [&](const auto& visit) {
+    for (const Facet<2>& facet : data.facets) {
+      const Side<2>& side = table.sides()[*table.find(facet.vertices)];
+      if (!side.interior()) visit(facet, data.cells[std::max(side.left, side.right)]);
+    }
+  };
   const CellTree tree(data);
-  for (const auto& [ends, piece] : data.facets) {
-    const Side<2>& side = table.sides()[*table.find(ends)];
-    if (side.interior()) continue;
-    const Cell<2>& owner = data.cells[std::max(side.left, side.right)];
-    if (!declared[piece]) check_hanging_nodes(data, tree, side, owner);
-    tree.for_cells_along(data.vertices[ends[0]], data.vertices[ends[1]], [&](Index cell) {
+  // Hanging nodes come first, because one with rounded digits is also a slight overlap.
+  for_boundary([&](const Facet<2>& facet, const Cell<2>& owner) {
+    if (!declared[facet.piece]) check_hanging_nodes(data, tree, facet.vertices, owner);
+  });
+  for_boundary([&](const Facet<2>& facet, const Cell<2>& owner) {
+    tree.for_cells_along(data.vertices[facet.vertices[0]], data.vertices[facet.vertices[1]], [&](Index cell) {
       const Cell<2>& other = data.cells[cell];
       if (other == owner || lies_beyond(data.vertices, other, owner) || lies_beyond(data.vertices, owner, other))
         return;
       refuse_overlap(data, owner, other);
     });
-  }
+  });
 }
 
 }  // namespace ptcfem::detail
