@@ -11,6 +11,12 @@
 
 namespace ptcfem::detail {
 
+/// Whether a cell has a marked vertex.
+template <int Dim>
+bool touches(const Cell<Dim>& cell, const std::vector<char>& marks) {
+  return std::any_of(cell.begin(), cell.end(), [&](Index vertex) { return marks[vertex] != 0; });
+}
+
 /// The Hessian of a P1 function at each vertex. Inside a cell piece it is the weak one, −∫ ∇u ⊗ ∇φ / ∫ φ, averaged over
 /// the neighbours. Vertices on facets have no weak Hessian and take that of their neighbours, so neither the boundary
 /// nor a kink along an interface counts as curvature. All steps commute with affine maps, and so with stretching.
@@ -18,11 +24,16 @@ template <int Dim>
 class HessianRecovery {
  public:
   /// `diffusion` is per cell. Where pieces meet, the side with the larger diffusion·|H|² gives the Hessian.
-  HessianRecovery(const Mesh<Dim>& mesh, const Eigen::VectorXd& values, const Eigen::VectorXd& diffusion)
+  HessianRecovery(const Mesh<Dim>& mesh, const Eigen::VectorXd& values, const Eigen::VectorXd& diffusion,
+                  const std::vector<char>& thin)
       : mesh_(mesh), sums_(mesh.vertices().size()), sides_(mesh.vertices().size()), measures_(mesh.cells().size()) {
     integrate_by_parts(values);
+    for (const Cell<Dim>& cell : mesh.cells()) {
+      if (!touches<Dim>(cell, thin)) continue;
+      for (const Index vertex : cell) sums_[vertex] = {};
+    }
     if (mesh.data().labels.cell_piece_count > 1) choose_sides(diffusion);
-    for (int i = 0; i < 2; ++i) average();
+    average();
   }
 
   /// The Hessian at a vertex; 0 where no inner vertex is near.

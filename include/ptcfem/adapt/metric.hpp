@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "ptcfem/adapt/metric_curvature.hpp"
-#include "ptcfem/adapt/metric_field.hpp"
+#include "ptcfem/adapt/metric_grading.hpp"
 
 namespace ptcfem::detail {
 
@@ -16,8 +16,9 @@ namespace ptcfem::detail {
 template <int Dim>
 class ErrorMetric {
  public:
-  explicit ErrorMetric(const MetricRequest<Dim>& request) : mesh_(request.mesh), diameter_(diameter_of(request.mesh)) {
-    const std::vector<Curvature<Dim>> curvatures = curvatures_of(request);
+  explicit ErrorMetric(const MetricRequest<Dim>& request)
+      : mesh_(request.mesh), graph_(request.topology.graph), diameter_(diameter_of(request.mesh)) {
+    const std::vector<Curvature<Dim>> curvatures = curvatures_of(request, thin_);
     double largest = 0;
     for (const Curvature<Dim>& curvature : curvatures) {
       largest = std::max({largest, curvature.hessian.cwiseAbs().maxCoeff(), curvature.hidden.maxCoeff()});
@@ -42,14 +43,15 @@ class ErrorMetric {
   /// The metric whose unit mesh has about this many vertices.
   [[nodiscard]] MetricField<Dim> field(double vertices) const {
     const double level = level_for(vertices);
-    const double log_diameter = std::log(diameter_);
     MetricField<Dim> metrics(needs_.size());
     parallel_for(mesh_.vertex_count(), [&](Index v) {
       const Need& need = needs_[v];
       const auto [width, length] = sizes(need, level);
-      metrics[v].log_stretch = (length - width) * need.axis - (length + log_diameter) * Tensor<Dim>::Identity();
-      metrics[v].convexity = need.sign * std::exp(2 * (length - width - need.aspect));
+      metrics[v].size =
+          diameter_ * (std::exp(width) * need.axis + std::exp(length) * (Tensor<Dim>::Identity() - need.axis));
+      metrics[v].convexity = need.sign * std::exp(2 * (length - width) - need.aspect / 0.5);
     });
+    if constexpr (Dim == 2) grade(metrics, mesh_.vertices(), *graph_, thin_);
     return metrics;
   }
 
@@ -83,7 +85,7 @@ class ErrorMetric {
 
   [[nodiscard]] Need need_of(const Curvature<Dim>& curvature, double largest) const {
     constexpr double negligible = 1e-100;
-    constexpr double most_aspect = 1e8;  // its square is what the digits of a Hessian can hold
+    constexpr double most_aspect = 2e7;  // its square is what the digits of a Hessian can hold
     Need need{.measure = curvature.measure / (Dim == 1 ? diameter_ : diameter_ * diameter_)};
     if (!(largest > 0)) return need;  // u is linear: any mesh will do, so take a uniform one
     double major = 0;
@@ -91,6 +93,14 @@ class ErrorMetric {
       major = std::abs(curvature.hessian[0]) + curvature.hidden[0];
     } else {
       Spectrum spectrum(curvature.hessian);
+      if (spectrum.major != 0) {
+        const double ly = spectrum.axis.cwiseProduct(curvature.spread).sum();
+        const double noise = std::abs(spectrum.major) * std::abs(ly) / std::abs(curvature.spread.trace() - ly);
+        const double rho = std::abs(spectrum.minor) / noise;
+        double r = 0.4 > 0 ? rho * rho * rho / (rho * rho + 0.4 * 0.4) : rho;
+        r = std::max(r, 0);
+        spectrum.minor = std::copysign(std::min(r * noise, std::abs(spectrum.major)), spectrum.minor);
+      }
       if (curvature.hidden.trace() > 0) {
         spectrum = Spectrum(spectrum.with(std::abs(spectrum.major), std::abs(spectrum.minor)) + curvature.hidden);
       }
@@ -143,6 +153,8 @@ class ErrorMetric {
   }
 
   Mesh<Dim> mesh_;
+  std::shared_ptr<const EdgeGraph> graph_;
+  std::vector<char> thin_;
   double diameter_;
   double diffusion_unit_ = 0;
   double value_unit_ = 0;

@@ -5,27 +5,17 @@
 #include <vector>
 
 #include "ptcfem/adapt/hessian.hpp"
+#include "ptcfem/adapt/metric_layers.hpp"
 #include "ptcfem/adapt/metric_model.hpp"
-#include "ptcfem/mesh/topology.hpp"
 
 namespace ptcfem::detail {
-
-/// What a metric is made from.
-template <int Dim>
-struct MetricRequest {
-  const Mesh<Dim>& mesh;
-  const Topology<Dim>& topology;
-  const Eigen::VectorXd& values;              ///< per vertex
-  const Eigen::VectorXd& diffusion;           ///< per cell: ε times the radial weight
-  const Eigen::VectorXd& absorption;          ///< per cell: max(−f′, 0) times the radial weight
-  const Eigen::VectorXd& squared_indicators;  ///< per cell: the estimator's squared error; may be empty
-};
 
 /// What the mesh has to resolve near a vertex.
 template <int Dim>
 struct Curvature {
   Tensor<Dim> hessian = Tensor<Dim>::Zero();
   Tensor<Dim> hidden = Tensor<Dim>::Zero();  ///< positive; stands for error that the values do not show
+  Tensor<Dim> spread = Tensor<Dim>::Zero();
   double diffusion = 0;
   double absorption = 0;
   double measure = 0;  ///< the vertex's share of the domain
@@ -34,8 +24,9 @@ struct Curvature {
 /// Raises the curvature wherever the estimator sees more error than the Hessian explains. Averaging flattens peaks, so
 /// a moderate excess scales the Hessian. The rest has no known direction, and shrinks the worst cell in its own shape.
 template <int Dim>
-void explain_indicators(const MetricRequest<Dim>& request, std::vector<Curvature<Dim>>& curvatures) {
-  const double tolerated = 2;  // ratios of squared errors
+void explain_indicators(const MetricRequest<Dim>& request, const std::vector<char>& thin,
+                        std::vector<Curvature<Dim>>& curvatures) {
+  const double tolerated = 1;  // ratios of squared errors
   const double most_scaling = 16;
   struct Patch {
     double indicated = 0;
@@ -50,6 +41,7 @@ void explain_indicators(const MetricRequest<Dim>& request, std::vector<Curvature
   };
   std::vector<Patch> patches(curvatures.size());
   request.topology.schedule.for_cells([&](Index c) {
+    if (touches<Dim>(mesh.cells()[c], thin)) return;
     Tensor<Dim> sum = Tensor<Dim>::Zero();
     for (const Index vertex : mesh.cells()[c]) sum += curvatures[vertex].hessian;
     const double explained = tolerated * error_of(c, sum / (Dim + 1));
@@ -62,7 +54,11 @@ void explain_indicators(const MetricRequest<Dim>& request, std::vector<Curvature
   });
   parallel_for(mesh.vertex_count(), [&](Index v) {
     const auto [indicated, explained, worst] = patches[v];
-    if (!(indicated > explained) || !std::isfinite(indicated)) return;
+    if (!(indicated > 0) || !std::isfinite(indicated)) return;
+    if (indicated < explained) {
+      curvatures[v].hessian *= std::pow(std::max(indicated / explained, 0.1), 0);
+      return;
+    }
     curvatures[v].hessian *= std::sqrt(std::min(indicated / explained, most_scaling));
     const double unexplained = 1 - most_scaling * explained / indicated;
     if (unexplained <= 0) return;
@@ -73,9 +69,13 @@ void explain_indicators(const MetricRequest<Dim>& request, std::vector<Curvature
 
 /// The curvature at each vertex.
 template <int Dim>
-std::vector<Curvature<Dim>> curvatures_of(const MetricRequest<Dim>& request) {
+std::vector<Curvature<Dim>> curvatures_of(const MetricRequest<Dim>& request, std::vector<char>& thin) {
   const Mesh<Dim>& mesh = request.mesh;
-  const HessianRecovery<Dim> recovery(mesh, request.values, request.diffusion);
+  std::vector<ThinLayer> layers;
+  if constexpr (Dim == 2) layers = LayerFinder(request).layers();
+  thin.assign(mesh.vertices().size(), 0);
+  for (const ThinLayer& layer : layers) thin[layer.ends[0]] = thin[layer.ends[1]] = 1;
+  const HessianRecovery<Dim> recovery(mesh, request.values, request.diffusion, thin);
   std::vector<Curvature<Dim>> curvatures(mesh.vertices().size());
   request.topology.schedule.for_cells([&](Index c) {
     const double share = recovery.measure(c) / (Dim + 1);
@@ -86,12 +86,29 @@ std::vector<Curvature<Dim>> curvatures_of(const MetricRequest<Dim>& request) {
       curvatures[vertex].measure += share;
     }
   });
+  const EdgeGraph& graph = *request.topology.graph;
+  for (Index v = 0; v < mesh.vertex_count(); ++v)
+    for (Index e = graph.first[v]; e < graph.first[v + 1]; ++e) {
+      const Point<Dim> d = mesh.vertices()[v] - mesh.vertices()[graph.head[e]];
+      curvatures[v].spread += d * d.transpose();
+      curvatures[graph.head[e]].spread += d * d.transpose();
+    }
   parallel_for(mesh.vertex_count(), [&](Index v) {
     curvatures[v].hessian = recovery.at(v);
     curvatures[v].diffusion /= curvatures[v].measure;
     curvatures[v].absorption /= curvatures[v].measure;
   });
-  if (request.squared_indicators.size() > 0) explain_indicators(request, curvatures);
+  if (request.squared_indicators.size() > 0) explain_indicators(request, thin, curvatures);
+  if constexpr (Dim == 2) {
+    for (const ThinLayer& layer : layers)
+      for (const Index v : layer.ends) curvatures[v].measure = 0;
+    for (const ThinLayer& layer : layers)
+      for (const Index v : layer.ends) {
+        curvatures[v].measure += layer.area / 2;
+        curvatures[v].hidden += layer.hessian / 2;
+        curvatures[v].hessian.setZero();
+      }
+  }
   return curvatures;
 }
 

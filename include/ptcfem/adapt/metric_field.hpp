@@ -12,6 +12,8 @@ namespace ptcfem::detail {
 template <int Dim>
 using Tensor = Eigen::Matrix<double, Dim, Dim>;
 
+inline double determinant(const Tensor<2>& t) { return t(0, 0) * t(1, 1) - t(0, 1) * t(1, 0); }
+
 /// The eigenvalues of a symmetric 2×2 matrix, the larger in modulus first, and the projection onto its axis.
 struct Spectrum {
   explicit Spectrum(const Tensor<2>& tensor) {
@@ -22,7 +24,7 @@ struct Spectrum {
     const double skew = (t(0, 0) - t(1, 1)) / 2;
     const double radius = std::copysign(std::sqrt(skew * skew + t(0, 1) * t(0, 1)), mean);
     major = scale * (mean + radius);
-    minor = scale * (t(0, 0) * t(1, 1) - t(0, 1) * t(0, 1)) / (mean + radius);
+    minor = scale * determinant(t) / (mean + radius);
     if (radius != 0)
       axis << 0.5 + skew / (2 * radius), t(0, 1) / (2 * radius), t(0, 1) / (2 * radius), 0.5 - skew / (2 * radius);
   }
@@ -37,13 +39,13 @@ struct Spectrum {
   Tensor<2> axis = Point<2>::UnitX().asDiagonal();
 };
 
-/// The cell that is wanted at a point. An edge e has the length |S e|, which is 1 in a fitted mesh. S is the square
-/// root of the usual metric tensor, whose condition would exceed what a double holds. Both members are interpolated
-/// linearly: through the logarithm, sizes grade geometrically and a turning axis costs little of the aspect ratio.
+/// The cell that is wanted at a point. An edge e has the length |size⁻¹ e|, which is 1 in a fitted mesh. The usual
+/// metric tensor is size⁻², whose condition would exceed what a double holds. Both members are interpolated linearly,
+/// so between a small size and a large one the cells grow geometrically, and their number only with the logarithm.
 template <int Dim>
 struct Metric {
-  Tensor<Dim> log_stretch;  ///< log S
-  double convexity = 1;     ///< det H in units of the wanted cell: 1 in a bowl, 0 on a ridge, −1 on a saddle
+  Tensor<Dim> size;      ///< maps the unit ball onto the wanted edges
+  double convexity = 1;  ///< det H in units of the wanted cell: 1 in a bowl, 0 on a ridge, −1 on a saddle
 };
 
 /// The metric at each vertex of a mesh.

@@ -47,7 +47,7 @@ class Background {
     Metric<2> sum{Tensor<2>::Zero(), 0};
     for (int i = 0; i < 3; ++i) {
       const Metric<2>& corner = field_[mesh_.cells()[place.cell][i]];
-      sum.log_stretch += place.barycentric[i] * corner.log_stretch;
+      sum.size += place.barycentric[i] * corner.size;
       sum.convexity += place.barycentric[i] * corner.convexity;
     }
     return sum;

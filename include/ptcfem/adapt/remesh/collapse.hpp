@@ -14,8 +14,8 @@ inline Index merged_piece(const Triangulation& mesh, Index h, Index other) {
 }
 
 /// Whether the facets at a vertex let it slide along them to its neighbour `goal`. On a curve the new facet must not
-/// be longer than `longest`, nor miss the vertex by much more than it misses its own middle.
-inline bool may_slide(const Triangulation& mesh, const std::vector<Index>& fan, Index goal, double longest) {
+/// be too long for it, nor miss the vertex by much more than it misses its own middle.
+inline bool may_slide(const Triangulation& mesh, const std::vector<Index>& fan, Index goal) {
   const Index piece = mesh.edges[fan.front()].piece;
   const Index one = mesh.to(fan.front());
   const Index other =
@@ -25,7 +25,7 @@ inline bool may_slide(const Triangulation& mesh, const std::vector<Index>& fan, 
   const Point<2> chord = mesh.position(other) - mesh.position(one);
   const double miss = std::abs(cross(chord, mesh.position(mesh.from(fan.front())) - mesh.position(one)));
   return 8 * miss <= 1.5 * mesh.turning * chord.squaredNorm() &&
-         fitted_length(mesh, mesh.sites[one], mesh.sites[other], piece) <= std::min(longest, 1.45);
+         curved_length(mesh, mesh.sites[one], mesh.sites[other], piece) <= 1.4;
 }
 
 /// Whether the cells around a vertex stay sound when it moves onto `goal`.
@@ -84,10 +84,13 @@ inline bool collapse(Triangulation& mesh, Index vertex, Index goal, double longe
   const Freedom freedom = mesh.sites[vertex].freedom;
   if (freedom == Freedom::fixed) return false;
   const std::vector<Index>& fan = mesh.fan(vertex);
-  if (freedom == Freedom::along_facets && !may_slide(mesh, fan, goal, longest)) return false;
+  if (freedom == Freedom::along_facets && !may_slide(mesh, fan, goal)) return false;
   if (!stays_short(mesh, fan, goal, longest) || !stays_sound(mesh, fan, goal)) return false;
 
-  for (const Index h : fan) mesh.edges[h].from = goal;
+  for (const Index h : fan) {
+    mesh.edges[h].from = goal;
+    mesh.disturb(h);
+  }
   for (const Index h : fan) {
     if (mesh.to(h) == goal) {
       remove_cell(mesh, h);

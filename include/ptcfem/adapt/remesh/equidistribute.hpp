@@ -42,13 +42,13 @@ class Equidistribution {
   /// By how much the logarithm of the density rises over a cell.
   [[nodiscard]] double rise(Index cell) const {
     const auto [left, right] = old_.cells()[cell];
-    return field_[right].log_stretch[0] - field_[left].log_stretch[0];
+    return std::log(field_[left].size[0] / field_[right].size[0]);
   }
 
   [[nodiscard]] double metric_length(Index cell) const {
     const auto [left, right] = old_.cells()[cell];
     const double r = rise(cell);
-    return (x(right) - x(left)) * std::exp(field_[left].log_stretch[0]) * (r == 0 ? 1 : std::expm1(r) / r);
+    return (x(right) - x(left)) / field_[left].size[0] * (r == 0 ? 1 : std::expm1(r) / r);
   }
 
   /// The fraction of a cell that holds a given fraction of its metric length.

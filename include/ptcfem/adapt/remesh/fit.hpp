@@ -11,25 +11,30 @@ namespace ptcfem::detail {
 
 /// Splits and collapses edges until few are far from the fitted length.
 inline void even_out(Triangulation& mesh, Index target, Index limit) {
-  Index earlier = 0;
-  for (int round = 0; round < 60; ++round) {
-    mesh.unit = unit_for(mesh, target);
-    Index changes = collapse_short_edges(mesh, 0.68, 1.5, 0);
-    changes += split_long_edges(mesh, 1.42, limit);
-    flip_edges(mesh, violates_delaunay);
-    if (changes < 0.3 * mesh.vertex_count) smooth(mesh);
-    if (changes <= 0.1 * mesh.vertex_count) break;
-    if (changes < 0.3 * mesh.vertex_count && std::abs(changes - earlier) < changes / 4) break;  // they undo each other
-    earlier = changes;
+  Misfits misfits;
+  double leniency = 1;  // rises once most edges fit, so that splits and collapses stop undoing each other
+  for (int round = 0; round < 100; ++round) {
+    if (leniency < 1.5) mesh.unit = 1.05 * unit_for(mesh, target);
+    const double longest = 1.42 * leniency;
+    misfits.find(mesh, 0.68 / leniency, longest);
+    Index changes = collapse_edges(mesh, misfits.too_short, 1.05 * longest, 0);
+    changes += split_edges(mesh, misfits.too_long, limit);
+    flip_edges(mesh);
+    if (changes == 0 || (leniency > 1.2 && changes < 0.02 * mesh.vertex_count)) break;
+    if (changes < 0.4 * mesh.vertex_count || round > 20) leniency *= 1.15;
   }
 }
 
 /// Splits the longest edges or collapses the shortest until the mesh has `target` vertices.
 inline void land(Triangulation& mesh, Index target) {
+  Misfits misfits;
   for (double reach = 1.2; reach < 4 && std::abs(mesh.vertex_count - target) > target / 200; reach *= 1.2) {
-    split_long_edges(mesh, 1.42 / reach, target);
-    collapse_short_edges(mesh, 0.68 * reach, 1.5 * reach, target);
-    flip_edges(mesh, violates_delaunay);
+    misfits.find(mesh, 0.68 * reach, 1.42 / reach);
+    if (mesh.vertex_count < target)
+      split_edges(mesh, misfits.too_long, target);
+    else
+      collapse_edges(mesh, misfits.too_short, 1.5 * reach, target);
+    flip_edges(mesh);
   }
 }
 
@@ -38,10 +43,15 @@ inline void fit(Triangulation& mesh, Index target, Index limit) {
   const Index outline = fix_corners(mesh) + bound_turning(mesh, target);
   target = std::min(std::max(target, outline + target / 2), limit);
   even_out(mesh, target, limit);
+  Smoother smoother(mesh);
+  for (int sweep = 0; sweep < 0; ++sweep) {
+    smoother.sweep();
+    flip_edges(mesh);
+  }
   land(mesh, target);
-  for (int sweep = 0; sweep < 2; ++sweep) {
-    smooth(mesh);
-    flip_edges(mesh, violates_delaunay);
+  for (int sweep = 0; sweep < 3; ++sweep) {
+    if (sweep > 0) flip_edges(mesh);
+    smoother.sweep();
   }
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "ptcfem/adapt/remesh/triangulation.hpp"
@@ -19,8 +21,8 @@ inline bool flip(Triangulation& mesh, Index h) {
       !mesh.admits(c, d, mesh.position(bc.from), absent, db.piece, bc.piece)) {
     return false;
   }
-  mesh.edges[h].from = db.from;
-  mesh.edges[twin].from = ca.from;
+  mesh.edges[h] = {db.from, twin};
+  mesh.edges[twin] = {ca.from, h};
   mesh.put(next_edge(h), ca);
   mesh.put(previous_edge(h), ad);
   mesh.put(next_edge(twin), db);
@@ -49,25 +51,27 @@ inline bool violates_delaunay(const Triangulation& mesh, Index h) {
   return cotangent_c + cotangent_d < -0.01 * (std::abs(cotangent_c) + std::abs(cotangent_d));
 }
 
-/// Flips edges for which `wanted(mesh, h)` holds, and then their neighbours. With a metric that varies, flips can run
-/// in a circle, so each edge sets off a limited number.
-template <class Criterion>
-void flip_edges(Triangulation& mesh, const Criterion& wanted) {
+/// Flips the edges of changed cells until they are Delaunay. With a metric that varies, flips can run in a circle, so
+/// each cell sets off a limited number.
+inline void flip_edges(Triangulation& mesh) {
   std::vector<Index> pending;
-  for (Index start = 0; start < mesh.edge_end(); ++start) {
-    if (!mesh.leads(start)) continue;
-    int allowance = 64;
-    for (pending.push_back(start); !pending.empty();) {
+  for (Index cell = 0; 3 * cell < mesh.edge_end(); ++cell) {
+    if (mesh.unsettled[cell] == 0 || mesh.from(3 * cell) == absent) continue;
+    const auto flip_if_wanted = [&](Index h) {
+      const Index twin = mesh.twin(h);
+      if (mesh.is_facet(h) || (twin / 3 > cell && mesh.unsettled[twin / 3] != 0)) return;  // that cell is yet to come
+      if (!violates_delaunay(mesh, h) || !flip(mesh, h)) return;
+      pending.insert(pending.end(), {next_edge(h), previous_edge(h), next_edge(twin), previous_edge(twin)});
+    };
+    for (Index h = 3 * cell; h < 3 * cell + 3; ++h) flip_if_wanted(h);
+    for (int allowance = 256; allowance > 0 && !pending.empty(); --allowance) {
       const Index h = pending.back();
       pending.pop_back();
-      if (mesh.is_facet(h) || allowance == 0 || !wanted(mesh, h) || !flip(mesh, h)) continue;
-      --allowance;
-      const Index twin = mesh.twin(h);
-      for (const Index side : {next_edge(h), previous_edge(h), next_edge(twin), previous_edge(twin)}) {
-        if (std::max(side, mesh.twin(side)) <= start) pending.push_back(side);  // the sweep has the others ahead
-      }
+      if (h / 3 <= cell || mesh.unsettled[h / 3] == 0) flip_if_wanted(h);
     }
+    pending.clear();
   }
+  std::fill(mesh.unsettled.begin(), mesh.unsettled.end(), 0);
 }
 
 }  // namespace ptcfem::detail

@@ -16,6 +16,7 @@ struct HalfEdge {
   Index twin = absent;   ///< the other side; absent on the boundary
   Index piece = absent;  ///< the facet piece; absent if the edge is no facet
   bool listed = false;   ///< whether the facet runs in this direction
+  float length = 0;      ///< in the metric; 0 until it is measured
 };
 
 inline Index next_edge(Index h) { return h % 3 == 2 ? h - 2 : h + 1; }

@@ -15,8 +15,7 @@ inline bool is_kink(const Triangulation& mesh, const Point<2>& a, const Point<2>
   const Point<2> out = c - b;
   if (in.dot(out) <= 0) return true;
   if (mesh.curve(piece) == nullptr) return std::abs(cross(in, out)) > 32 * mesh.background.rounding() * (c - a).norm();
-  // Two chords of a smooth curve meet at half the sum of the angles by which they turn, each 8·bulge/length.
-  const double smooth = 4 * (mesh.bulge(a, b, piece).norm() / in.norm() + mesh.bulge(b, c, piece).norm() / out.norm());
+  const double smooth = (mesh.turning_of(a, b, piece) + mesh.turning_of(b, c, piece)) / 2;  // if there is no corner
   return std::atan2(std::abs(cross(in, out)), in.dot(out)) > 2 * smooth + 0.02;
 }
 
@@ -56,9 +55,7 @@ inline Index bound_turning(Triangulation& mesh, Index target) {
   double total = 0;
   for (const auto& [ends, piece] : mesh.background.mesh().facets()) {
     if (mesh.curve(piece) == nullptr) continue;
-    const Point<2>& a = mesh.position(ends[0]);
-    const Point<2>& b = mesh.position(ends[1]);
-    total += 8 * mesh.bulge(a, b, piece).norm() / (b - a).norm();
+    total += mesh.turning_of(mesh.position(ends[0]), mesh.position(ends[1]), piece);
     mesh.has_curves = true;
   }
   mesh.turning = std::min(0.27, std::max(4 / std::sqrt(target), 4 * total / target));

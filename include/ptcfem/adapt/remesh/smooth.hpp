@@ -2,59 +2,115 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <vector>
 
+#include "ptcfem/adapt/remesh/cell_error.hpp"
 #include "ptcfem/adapt/remesh/triangulation.hpp"
 
 namespace ptcfem::detail {
 
-/// Moves a vertex to a point if its cells stay sound.
-inline bool try_move(Triangulation& mesh, const std::vector<Index>& fan, const Point<2>& point) {
-  for (const Index h : fan) {
-    if (!mesh.admits(point, mesh.position(mesh.to(h)), mesh.position(mesh.apex(h)), mesh.edges[h].piece,
-                     mesh.edges[next_edge(h)].piece, mesh.edges[previous_edge(h)].piece)) {
-      return false;
+/// Moves vertices so as to lower the interpolation error of their cells. Each cell keeps its Hessian during a move and
+/// counts with its area, which makes the forces balance where neighbouring cells have equal errors.
+class Smoother {
+ public:
+  explicit Smoother(Triangulation& mesh) : mesh_(mesh) {}
+
+  /// Takes one step of descent at each vertex that may move.
+  void sweep() {
+    for (Index v = 0; v < mesh_.site_end(); ++v) {
+      const Freedom freedom = mesh_.sites[v].freedom;
+      if (freedom == Freedom::anywhere || freedom == Freedom::along_facets) improve(v);
     }
   }
-  mesh.move(mesh.sites[mesh.from(fan.front())], point);
-  return true;
-}
 
-/// Moves a vertex towards where the pulls of its edges balance; each pulls with its metric length.
-inline void relax_inner(Triangulation& mesh, Index vertex) {
-  const Site& site = mesh.sites[vertex];
-  const std::vector<Index>& fan = mesh.fan(vertex);
-  Point<2> pull = Point<2>::Zero();
-  double stiffness = 0;
-  for (const Index h : fan) {
-    const Site& neighbour = mesh.sites[mesh.to(h)];
-    const Point<2> edge = neighbour.position - site.position;
-    const double weight = std::sqrt(std::sqrt(neighbour.scaled(edge).squaredNorm() / site.scaled(edge).squaredNorm()));
-    pull += weight * edge;
-    stiffness += weight;
+ private:
+  /// A cell at the moving vertex.
+  struct Wedge {
+    Point<2> a;
+    Point<2> b;
+    Tensor<2> hessian;
+    double weight;
+  };
+
+  void improve(Index vertex) {
+    Site& site = mesh_.sites[vertex];
+    const std::vector<Index>& fan = mesh_.fan(vertex);
+    const Point<2> gradient = survey(site, fan);
+    const Point<2> step = descent(site, fan.front(), gradient);
+    const double slope = gradient.dot(step);
+    if (!(-slope > 2e-3)) return;
+
+    // The minimum of the parabola through what is known along the step.
+    const double gain = 1 - error_at(site.position + step);
+    double share = std::clamp(-slope / (2 * std::max(-gain - slope, 1e-9)), 0.2, 1.0);
+    if (gain <= 0 || share > 1.0) {
+      if (error_at(site.position + share * step) >= 1) share = gain > 0 ? 1 : 0;
+    }
+    const Index piece = mesh_.edges[fan.front()].piece;
+    const Point<2> point = mesh_.between(site.position, site.position + step, share, piece);
+    if (share == 0 || !admits(fan, point)) return;
+    mesh_.move(site, point);
+    for (const Index h : fan) mesh_.disturb(h);
   }
-  try_move(mesh, fan, site.position + pull * (1 / stiffness));
-}
 
-/// Moves a vertex along its facets towards where both are equally long.
-inline void relax_on_facets(Triangulation& mesh, Index vertex) {
-  const std::vector<Index>& fan = mesh.fan(vertex);
-  const Index out = fan.front();
-  const Index in =
-      previous_edge(*std::find_if(fan.begin(), fan.end(), [&](Index h) { return mesh.is_facet(previous_edge(h)); }));
-  const double ahead = fitted_length(mesh, out);
-  const double behind = fitted_length(mesh, in);
-  const Index goal = ahead > behind ? mesh.to(out) : mesh.from(in);
-  const double fraction = 0.4 * std::abs(ahead - behind) / std::max(ahead, behind);
-  try_move(mesh, fan, mesh.between(mesh.position(vertex), mesh.position(goal), fraction, mesh.edges[out].piece));
-}
-
-/// Evens out the metric lengths of the edges, in one sweep over the vertices.
-inline void smooth(Triangulation& mesh) {
-  for (Index v = 0; v < mesh.site_end(); ++v) {
-    if (mesh.sites[v].freedom == Freedom::anywhere) relax_inner(mesh, v);
-    if (mesh.sites[v].freedom == Freedom::along_facets) relax_on_facets(mesh, v);
+  /// Collects the wedges, and returns the gradient of error_at.
+  Point<2> survey(const Site& site, const std::vector<Index>& fan) {
+    wedges_.clear();
+    present_error_ = 0;
+    Point<2> force = Point<2>::Zero();
+    for (const Index h : fan) {
+      const Site& a = mesh_.sites[mesh_.to(h)];
+      const Site& b = mesh_.sites[mesh_.apex(h)];
+      const Tensor<2> hessian = site.hessian + a.hessian + b.hessian;
+      const CellError error(site.position, a.position, b.position, hessian);
+      force += error.force();
+      present_error_ += error.area() * error.value();
+      wedges_.push_back({a.position, b.position, hessian, error.area()});
+    }
+    return force / present_error_;
   }
-}
+
+  /// The error with the vertex at a point, over the present one.
+  [[nodiscard]] double error_at(const Point<2>& point) const {
+    double sum = 0;
+    for (const Wedge& wedge : wedges_) {
+      const CellError error(point, wedge.a, wedge.b, wedge.hessian);
+      if (error.area() <= 0) return std::numeric_limits<double>::infinity();
+      sum += wedge.weight * error.value();
+    }
+    return sum / present_error_;
+  }
+
+  /// A step of steepest descent in the metric; along h if that is a facet.
+  [[nodiscard]] Point<2> descent(const Site& site, Index h, const Point<2>& gradient) const {
+    const auto along = [&](const Point<2>& direction) -> Point<2> {
+      return direction * (-direction.dot(gradient) / site.scaled(direction).squaredNorm());
+    };
+    const Point<2> step = mesh_.is_facet(h) ? along(mesh_.position(mesh_.to(h)) - site.position)
+                                            : Point<2>(along(site.across) + along(site.along));
+    return step * std::min(0.15 * mesh_.unit * mesh_.unit, 0.3 * mesh_.unit / site.scaled(step).norm());
+  }
+
+  [[nodiscard]] bool admits(const std::vector<Index>& fan, const Point<2>& point) const {
+    return std::all_of(fan.begin(), fan.end(), [&](Index h) {
+      const Point<2>& a = mesh_.position(mesh_.to(h));
+      const Point<2>& b = mesh_.position(mesh_.apex(h));
+      if (!mesh_.has_curves) return mesh_.is_sound(point, a, b);
+      const Index out = mesh_.edges[h].piece;
+      const Index in = mesh_.edges[previous_edge(h)].piece;
+      return mesh_.admits(point, a, b, out, mesh_.edges[next_edge(h)].piece, in) && turns_gently(point, a, out) &&
+             turns_gently(b, point, in);
+    });
+  }
+
+  [[nodiscard]] bool turns_gently(const Point<2>& a, const Point<2>& b, Index piece) const {
+    return mesh_.curve(piece) == nullptr || mesh_.turning_of(a, b, piece) <= 1.4 * mesh_.turning;
+  }
+
+  Triangulation& mesh_;
+  std::vector<Wedge> wedges_;
+  double present_error_ = 0;
+};
 
 }  // namespace ptcfem::detail

@@ -17,7 +17,9 @@ inline bool may_cut(const Triangulation& mesh, Index h, const Point<2>& point) {
 /// Cuts the cell of h from its apex to a vertex on h. Then h ends at that vertex; the rest of it is returned.
 inline Index cut_cell(Triangulation& mesh, Index h, Index vertex) {
   const Index rest = mesh.edge_end();
-  mesh.edges.resize(rest + 3);
+  mesh.edges.insert(mesh.edges.end(), 3, {});
+  mesh.unsettled.push_back(1);
+  mesh.edges[h].length = 0;
   mesh.cell_pieces.push_back(mesh.cell_pieces[h / 3]);
   mesh.put(rest, {vertex, absent, mesh.edges[h].piece, mesh.edges[h].listed});
   mesh.put(rest + 1, mesh.edges[next_edge(h)]);
@@ -26,13 +28,13 @@ inline Index cut_cell(Triangulation& mesh, Index h, Index vertex) {
   return rest;
 }
 
-/// The site that halves an edge's metric length, or nearly so.
+/// The point that halves an edge's metric length, or nearly so.
 inline Point<2> split_point(const Triangulation& mesh, Index h) {
   const Site& a = mesh.sites[mesh.from(h)];
   const Site& b = mesh.sites[mesh.to(h)];
   const Point<2> edge = b.position - a.position;
-  const double ratio = std::sqrt(std::sqrt(std::sqrt(a.scaled(edge).squaredNorm() / b.scaled(edge).squaredNorm())));
-  return mesh.between(a.position, b.position, std::clamp(1 / (1 + ratio * ratio), 0.2, 0.8), mesh.edges[h].piece);
+  const double ratio = std::sqrt(std::sqrt(a.scaled(edge).squaredNorm() / b.scaled(edge).squaredNorm()));
+  return mesh.between(a.position, b.position, std::clamp(1 / (1 + ratio), 0.1, 1 - 0.1), mesh.edges[h].piece);
 }
 
 /// Splits an edge, and returns the new vertex; absent if a cell would not be sound.

@@ -17,13 +17,14 @@ struct Triangulation {
         sites(old.mesh().vertices().size()),
         edges(old.edges()),
         cell_pieces(old.mesh().cell_pieces()),
+        unsettled(cell_pieces.size(), 1),
         vertex_count(old.mesh().vertex_count()),
         least_height(256 * old.rounding()) {
     for (Index h = 0; h < edge_end(); ++h) sites[from(h)].edge = h;
     for (Index v = 0; v < vertex_count; ++v) {
       sites[v].position = old.mesh().vertices()[v];
       sites[v].host = sites[v].edge / 3;
-      sites[v].set_metric(old.field()[v], most_stretch());
+      sites[v].set_metric(old.field()[v], least_size());
     }
   }
 
@@ -54,6 +55,11 @@ struct Triangulation {
   /// From the middle of a chord to the piece's curve.
   [[nodiscard]] Point<2> bulge(const Point<2>& a, const Point<2>& b, Index piece) const {
     return between(a, b, 0.5, piece) - between(a, b, 0.5, absent);
+  }
+
+  /// The angle by which the piece's curve turns from a to b.
+  [[nodiscard]] double turning_of(const Point<2>& a, const Point<2>& b, Index piece) const {
+    return 8 * bulge(a, b, piece).norm() / (b - a).norm();
   }
 
   /// Whether a triangle runs counter-clockwise and is far higher than its coordinates' rounding errors.
@@ -95,8 +101,21 @@ struct Triangulation {
   /// Writes a half-edge into slot h and tells its twin and its vertex.
   void put(Index h, const HalfEdge& edge) {
     edges[h] = edge;
+    unsettled[h / 3] = 1;
     sites[edge.from].edge = h;
     if (edge.twin != absent) edges[edge.twin].twin = h;
+  }
+
+  /// Notes that the vertex at the start of h has moved.
+  void disturb(Index h) {
+    edges[h].length = edges[previous_edge(h)].length = 0;
+    unsettled[h / 3] = 1;
+  }
+
+  /// The metric length of an edge.
+  double length(Index h) {
+    if (edges[h].length == 0) edges[h].length = static_cast<float>(metric_length(sites[from(h)], sites[to(h)]));
+    return edges[h].length;
   }
 
   /// Moves a site and looks up the metric there.
@@ -104,13 +123,14 @@ struct Triangulation {
     const Background::Place place = background.find(point, site.host);
     site.position = point;
     site.host = place.cell;
-    site.set_metric(background.metric_at(place), most_stretch());
+    site.set_metric(background.metric_at(place), least_size());
   }
 
   Background& background;
   std::vector<Site> sites;
   std::vector<HalfEdge> edges;
   std::vector<Index> cell_pieces;
+  std::vector<int> unsettled;  ///< per cell: whether it has changed since flips were last tried
   Index vertex_count;
   double least_height;
   double unit = 1;  ///< the metric length of a fitted edge
@@ -118,24 +138,26 @@ struct Triangulation {
   double turning = 0;  ///< the angle in radians by which a fitted facet's curve turns
 
  private:
-  [[nodiscard]] double most_stretch() const { return 1 / (16 * least_height); }
+  [[nodiscard]] double least_size() const { return 16 * least_height; }
 
   std::vector<Index> fan_;
 };
 
-/// The length of an edge from a to b, where 1 is fitted. A curved facet is also too long if it turns too far, or if
-/// it bulges by more than a fraction of the cells' height.
-inline double fitted_length(const Triangulation& mesh, const Site& a, const Site& b, Index piece) {
-  const double length = metric_length(a, b) / mesh.unit;
-  if (mesh.curve(piece) == nullptr) return length;
+/// How much too long a facet from a to b is for its curve: it must not turn too far, nor bulge by more than a fraction
+/// of the cells' height.
+inline double curved_length(const Triangulation& mesh, const Site& a, const Site& b, Index piece) {
   const Point<2> bulge = mesh.bulge(a.position, b.position, piece);
   const double turning = 8 * bulge.norm() / (b.position - a.position).norm();
   const double heights = std::max(a.scaled(bulge).norm(), b.scaled(bulge).norm()) / mesh.unit;
-  return std::max({length, turning / mesh.turning, std::sqrt(8 * heights)});
+  return std::max(turning / mesh.turning, std::sqrt(8 * heights));
 }
 
-inline double fitted_length(const Triangulation& mesh, Index h) {
-  return fitted_length(mesh, mesh.sites[mesh.from(h)], mesh.sites[mesh.to(h)], mesh.edges[h].piece);
+/// The length of an edge, where 1 is fitted.
+inline double fitted_length(Triangulation& mesh, Index h) {
+  const double length = mesh.length(h) / mesh.unit;
+  const Index piece = mesh.edges[h].piece;
+  if (mesh.curve(piece) == nullptr) return length;
+  return std::max(length, curved_length(mesh, mesh.sites[mesh.from(h)], mesh.sites[mesh.to(h)], piece));
 }
 
 }  // namespace ptcfem::detail

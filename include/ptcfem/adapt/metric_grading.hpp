@@ -1,0 +1,49 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "ptcfem/adapt/metric_field.hpp"
+#include "ptcfem/mesh/edge_graph.hpp"
+
+namespace ptcfem::detail {
+
+/// The symmetric matrix that maps the unit circle onto the same ellipse.
+inline Tensor<2> symmetric_factor(const Tensor<2>& map) {
+  const Point<2> turn = Point<2>(map.trace(), map(0, 1) - map(1, 0)).normalized();
+  const double mixed = turn[0] * map(1, 0) + turn[1] * map(1, 1);
+  return Tensor<2>{{turn[0] * map(0, 0) + turn[1] * map(0, 1), mixed},
+                   {mixed, turn[0] * map(1, 1) - turn[1] * map(1, 0)}};
+}
+
+/// Shrinks `size` into a neighbour's cell, enlarged by 1 + growth·(their distance in such cells).
+inline void grade(Tensor<2>& size, const Tensor<2>& neighbour, const Point<2>& edge, double growth) {
+  const Tensor<2> inverse =
+      Tensor<2>{{neighbour(1, 1), -neighbour(0, 1)}, {-neighbour(0, 1), neighbour(0, 0)}} / determinant(neighbour);
+  const double factor = 1 + growth * (inverse * edge).norm();
+  const Tensor<2> relative = inverse * size / factor;
+  if (relative.squaredNorm() <= 1) return;
+  const Spectrum spectrum(relative * relative.transpose());
+  if (spectrum.major <= 1) return;
+  const double major = std::sqrt(spectrum.major);
+  const double minor = determinant(size) / (determinant(neighbour) * factor * factor * major);
+  size = symmetric_factor(factor * neighbour * spectrum.with(1, std::min(minor, 1.0)));
+}
+
+/// Limits how fast sizes grow from the sources to their neighbours.
+inline void grade(MetricField<2>& field, const std::vector<Point<2>>& vertices, const EdgeGraph& graph,
+                  const std::vector<char>& thin) {
+  const auto along = [&](Index from, Index to) {
+    const double growth = thin[from] ? 1 : 1;
+    if (growth > 0) grade(field[to].size, field[from].size, vertices[to] - vertices[from], growth);
+  };
+  for (Index v = 0; v < graph.vertex_count(); ++v) {
+    for (Index e = graph.first[v]; e < graph.first[v + 1]; ++e) along(v, graph.head[e]);
+  }
+  for (Index v = graph.vertex_count() - 1; v >= 0; --v) {
+    for (Index e = graph.first[v]; e < graph.first[v + 1]; ++e) along(graph.head[e], v);
+  }
+}
+
+}  // namespace ptcfem::detail
