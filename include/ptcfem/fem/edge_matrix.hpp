@@ -1,0 +1,65 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include "ptcfem/mesh/edge_graph.hpp"
+#include "ptcfem/mesh/parallel.hpp"
+
+namespace ptcfem::detail {
+
+using Vector = Eigen::VectorXd;
+
+inline Index size_of(const Vector& vector) { return static_cast<Index>(vector.size()); }
+
+/// Resizes and clears on all threads, which also spreads the first touch of new memory.
+inline void assign_zero(Vector& vector, Index size) {
+  vector.resize(size);
+  parallel_for(size, [&](Index i) { vector[i] = 0; });
+}
+
+inline double dot(const Vector& a, const Vector& b) {
+  return parallel_sum(size_of(a), [&](Index i) { return a[i] * b[i]; });
+}
+
+/// Σ weightᵢ·vᵢ².
+inline double weighted_square(const Vector& weight, const Vector& v) {
+  return parallel_sum(size_of(v), [&](Index i) { return weight[i] * v[i] * v[i]; });
+}
+
+inline double largest_magnitude(const Vector& v) {
+  return parallel_max(size_of(v), [&](Index i) { return std::abs(v[i]); });
+}
+
+/// The entries of a symmetric bilinear form on the hat functions.
+struct EdgeMatrix {
+  Vector diagonal;
+  Vector off_diagonal;
+
+  void clear(const EdgeGraph& graph) {
+    assign_zero(diagonal, graph.vertex_count());
+    assign_zero(off_diagonal, graph.edge_count());
+  }
+
+  /// vᵀAv.
+  [[nodiscard]] double square(const EdgeGraph& graph, const Vector& v) const {
+    return parallel_sum(graph.vertex_count(), [&](Index i) {
+      double row = 0;
+      for (Index e = graph.first[i]; e < graph.first[i + 1]; ++e) row += off_diagonal[e] * v[graph.head[e]];
+      return v[i] * (diagonal[i] * v[i] + 2 * row);
+    });
+  }
+
+  /// vᵀAv when all rows of A sum to zero. Differences keep the digits that a large constant in v would cancel.
+  [[nodiscard]] double square_of_differences(const EdgeGraph& graph, const Vector& v) const {
+    return std::max(0.0, parallel_sum(graph.vertex_count(), [&](Index i) {
+                      double row = 0;
+                      for (Index e = graph.first[i]; e < graph.first[i + 1]; ++e) {
+                        const double difference = v[graph.head[e]] - v[i];
+                        row -= off_diagonal[e] * difference * difference;
+                      }
+                      return row;
+                    }));
+  }
+};
+
+}  // namespace ptcfem::detail
