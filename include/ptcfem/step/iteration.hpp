@@ -1,0 +1,138 @@
+#pragma once
+
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "ptcfem/fem/lumping.hpp"
+#include "ptcfem/step/controller.hpp"
+#include "ptcfem/step/linear_system.hpp"
+
+namespace ptcfem::detail {
+
+/// Pseudo-transient continuation on one mesh: (δ, v) − k⟨F′(u)δ, v⟩ = ⟨F(u), v⟩ and u₊ = u + kδ.
+template <int Dim>
+class Iteration {
+ public:
+  Iteration(const ProblemData<Dim>& problem, const Conditions<Dim>& conditions, NodalValues<Dim> start,
+            double lumping_threshold, TimedSolver& solver)
+      : space(problem, conditions, std::move(start.mesh)),
+        values(std::move(start.values)),
+        system(space, linearisation, solver) {
+    space.constrain(values);
+    sampler = {problem.bounds, largest_magnitude(values)};
+    choose_lumped_cells(space, sampler, values, lumping_threshold);
+    arrival = previous = increment = correction = values;
+    relinearise();
+  }
+  Iteration(const Iteration&) = delete;
+  Iteration& operator=(const Iteration&) = delete;
+  ~Iteration() = default;
+
+  /// Takes a step, which retract() undoes.
+  StepReport attempt(double step_size, const InnerProductWeights& form, Definiteness definiteness, double tolerance) {
+    step = {.step_size = step_size};
+    weights = form;
+    moved_ = false;
+    if (!is_finite || !system.prepare(weights, 1 / step_size, definiteness, [&](Index i) { return is_held(i); }) ||
+        !system.solve([&](Index i) { return linearisation.residual[i]; }, increment, tolerance)) {
+      return step;
+    }
+    advance();
+    step.residual_before = dot(system.right_side(), increment) / step_size;
+    step.residual_norm_before = std::sqrt(dot(system.right_side(), system.right_side()));
+    step.squared_increment = system.square(weights, increment) / (step_size * step_size);
+    relinearise();
+    if (is_finite) look_ahead();
+    return step;
+  }
+
+  void retract() {
+    if (!std::exchange(moved_, false)) return;
+    values.swap(previous);
+    relinearise();
+  }
+
+  /// Ends a decay that would go on until it underflows. If 0 is not the solution, the next steps leave it again.
+  void restart_from_zero() {
+    values.setZero();
+    space.constrain(values);
+    previous = values;
+    increment.setZero();
+    relinearise();
+    look_ahead();
+  }
+
+  /// Call after changing `values`.
+  void relinearise() {
+    sampler.scale = largest_magnitude(values);
+    linearise(space, sampler, values, linearisation);
+    is_finite = std::isfinite(parallel_sum(size_of(values), [&](Index i) {
+      return space.fixed[i] != 0 ? 0 : linearisation.residual[i] + linearisation.rate[i];
+    }));
+  }
+
+  /// Whether a bound keeps the residual at a vertex from vanishing.
+  [[nodiscard]] bool is_held(Index i) const {
+    return space.fixed[i] == 0 && sampler.bounds.hold(values[i], linearisation.residual[i]);
+  }
+
+  /// The part of the residual that steps can remove.
+  [[nodiscard]] double free_residual(Index i) const { return is_held(i) ? 0 : linearisation.residual[i]; }
+
+  /// The length of a change of u, in the norm of ScaledInnerProduct. It is at least that in the norm of the error.
+  [[nodiscard]] double length(const Vector& change) const {
+    return std::sqrt(system.square(ScaledInnerProduct::weights(), change));
+  }
+
+  /// The length of a change by some units in the last place of every value.
+  [[nodiscard]] double rounding_level() const {
+    return 64 * std::numeric_limits<double>::epsilon() * std::sqrt(parallel_sum(size_of(values), [&](Index i) {
+             const double rate = space.fixed[i] != 0 ? 0 : linearisation.rate[i];
+             return (space.stiffness.diagonal[i] + rate) * values[i] * values[i];
+           }));
+  }
+
+  Space<Dim> space;
+  Sampler sampler;
+  Vector values;                // u₊
+  Linearisation linearisation;  // at `values`
+  LinearSystem<Dim> system;
+  bool is_finite = false;  // is the linearisation?
+
+  StepReport step;              // the last one
+  InnerProductWeights weights;  // of its pseudo-time
+  Vector arrival;               // the values that the mesh began with
+  Vector previous;              // u
+  Vector increment;             // kδ
+  Vector correction;            // one more step from u₊ with the same matrix
+  double increment_length = 0;
+  double correction_length = 0;
+
+ private:
+  void advance() {
+    values.swap(previous);
+    moved_ = true;
+    parallel_for(size_of(values), [&](Index i) {
+      const double proposed = previous[i] + increment[i];
+      values[i] = sampler.bounds.clamp(proposed);
+      if (values[i] != proposed) increment[i] = values[i] - previous[i];
+    });
+  }
+
+  void look_ahead() {
+    constexpr double rough = 0.3;  // only the length of the correction is used
+    if (!system.solve([&](Index i) { return free_residual(i); }, correction, rough)) return;
+    increment_length = length(increment);
+    correction_length = length(correction);
+    step.residual_after = dot(linearisation.residual, increment) / step.step_size;
+    step.residual_norm_after = std::sqrt(dot(system.right_side(), system.right_side()));
+    step.contraction = correction_length > 0 ? correction_length / increment_length : 0;
+    step.negligible = largest_magnitude(increment) <= 1e-9 * sampler.scale && step.contraction < 10;
+    step.usable = std::isfinite(step.residual_after + increment_length + correction_length);
+  }
+
+  bool moved_ = false;
+};
+
+}  // namespace ptcfem::detail

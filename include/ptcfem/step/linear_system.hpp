@@ -1,0 +1,84 @@
+#pragma once
+
+#include <optional>
+
+#include "ptcfem/fem/linearisation.hpp"
+#include "ptcfem/step/inner_product.hpp"
+#include "ptcfem/step/timed_solver.hpp"
+
+namespace ptcfem::detail {
+
+/// The matrix −F′(u) + (·,·)/k on one mesh, and solves with it.
+template <int Dim>
+class LinearSystem {
+ public:
+  LinearSystem(const Space<Dim>& space, const Linearisation& linearisation, TimedSolver& solver)
+      : space_(space), linearisation_(linearisation), solver_(solver), right_side_(space.mesh.vertex_count()) {
+    matrix_.graph = space.topology.graph;
+    matrix_.diagonal.resize(space.graph().vertex_count());
+    matrix_.off_diagonal.resize(space.graph().edge_count());
+    matrix_.fixed.resize(space.fixed.size());
+  }
+
+  /// Builds the matrix for a step of size 1/shift. The vertices for which is_held(i) is true keep their values.
+  template <class IsHeld>
+  bool prepare(const InnerProductWeights& weights, double shift, Definiteness definiteness, const IsHeld& is_held) {
+    if (weights.mass != 0 && !mass_) mass_ = mass_matrix(space_);
+    parallel_for(space_.mesh.vertex_count(), [&](Index i) { matrix_.fixed[i] = space_.fixed[i] != 0 || is_held(i); });
+    combine(1 + shift * (weights.gradient + weights.jacobian), 1 + shift * weights.jacobian, shift * weights.mass,
+            shift * weights.rate);
+    may_fall_back_ = definiteness == Definiteness::any;
+    return solver_.factorize(matrix_, Definiteness::positive) || fall_back();
+  }
+
+  /// Solves for the right-hand side load(i). False if the matrix is unfit.
+  template <class Load>
+  bool solve(const Load& load, Vector& solution, double tolerance) {
+    parallel_for(size_of(right_side_), [&](Index i) { right_side_[i] = matrix_.fixed[i] != 0 ? 0 : load(i); });
+    return solver_.solve(right_side_, solution, tolerance) ||
+           (fall_back() && solver_.solve(right_side_, solution, tolerance));
+  }
+
+  /// Of the last solve; zero where the value is fixed or held.
+  [[nodiscard]] const Vector& right_side() const { return right_side_; }
+
+  /// (v, v) in the inner product of pseudo-time.
+  [[nodiscard]] double square(const InnerProductWeights& weights, const Vector& v) const {
+    double sum = 0;
+    if (const double factor = weights.gradient + weights.jacobian; factor != 0)
+      sum += factor * space_.gradient_square(v);
+    if (weights.jacobian != 0) sum += weights.jacobian * linearisation_.reaction.square(space_.graph(), v);
+    if (weights.mass != 0 && mass_) sum += weights.mass * mass_->square(space_.graph(), v);
+    if (weights.rate != 0) sum += weights.rate * weighted_square(linearisation_.rate, v);
+    return sum;
+  }
+
+ private:
+  /// Solvers are fastest on definite matrices, so those that may be indefinite are first tried as such.
+  bool fall_back() { return std::exchange(may_fall_back_, false) && solver_.factorize(matrix_, Definiteness::any); }
+
+  void combine(double stiffness, double reaction, double mass, double rate) {
+    const EdgeGraph& graph = space_.graph();
+    const auto entry = [&](Vector EdgeMatrix::*part, Index i) {
+      const double sum = stiffness * (space_.stiffness.*part)[i] + reaction * (linearisation_.reaction.*part)[i];
+      return mass == 0 ? sum : sum + mass * ((*mass_).*part)[i];
+    };
+    parallel_for(graph.vertex_count(), [&](Index i) {
+      const bool fixed = matrix_.fixed[i] != 0;
+      matrix_.diagonal[i] = fixed ? 1 : entry(&EdgeMatrix::diagonal, i) + rate * linearisation_.rate[i];
+      for (Index e = graph.first[i]; e < graph.first[i + 1]; ++e) {
+        matrix_.off_diagonal[e] = fixed || matrix_.fixed[graph.head[e]] != 0 ? 0 : entry(&EdgeMatrix::off_diagonal, e);
+      }
+    });
+  }
+
+  const Space<Dim>& space_;
+  const Linearisation& linearisation_;
+  TimedSolver& solver_;
+  SymmetricMatrix matrix_;
+  Vector right_side_;
+  std::optional<EdgeMatrix> mass_;
+  bool may_fall_back_ = false;
+};
+
+}  // namespace ptcfem::detail
