@@ -1,0 +1,155 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "ptcfem/estimate/estimator.hpp"
+#include "ptcfem/estimate/quadratic_error.hpp"
+#include "ptcfem/estimate/scout.hpp"
+#include "ptcfem/estimate/soft_mode.hpp"
+
+namespace ptcfem {
+
+/// Estimates the error itself, in the norm of the tolerance, by solving for it approximately with quadratic
+/// elements. It holds on stretched cells, does not depend on units, and withholds its trust while the mesh is too
+/// coarse for a nearly singular linearisation.
+class HierarchicalEstimator {
+ public:
+  /// The estimate is provisional while the iteration is far from settled.
+  template <int Dim>
+  Estimate estimate(const Iterate<Dim>& iterate, const Goal& goal) {
+    detail::Iteration<Dim>& iteration = iterate.data();
+    const double expected = last_.error * std::pow(last_.vertices / iterate.mesh().vertex_count(), 1.0 / Dim);
+    const bool is_due = ++provisional_count_ >= 8 && iterate.step().contraction < 0.9;
+    const double settled = is_due ? detail::infinity : goal.settled(expected);
+    const auto provisional = [&](double linearisation) { return Estimate{linearisation, expected}; };
+
+    double linearisation = iterate.iteration_error();
+    if (linearisation > settled && !is_first(iterate)) return provisional(linearisation);
+
+    const bool is_stiff = stays_stiff(iteration);
+    const bool has_held = any_held(iteration);
+    bool singular = false;
+    if (!is_stiff || has_held || !was_newton(iterate.step())) {
+      singular = !newton_correction(iteration);
+      if (!singular)
+        linearisation = iteration.length(iteration.correction) / (1 - std::min(iterate.step().contraction, 0.5));
+      if (linearisation > settled && last_.vertices > 0) return provisional(linearisation);
+    }
+    provisional_count_ = 0;
+
+    detail::QuadraticError<Dim> error(iteration, singular);
+    if (!is_stiff) examine_stiffness(iteration, error);
+    Estimate result{linearisation, std::sqrt(error.squared_norm), std::move(error.squared_indicators)};
+    if (has_held && error.is_complete) add_held_force(iteration, goal, result);
+    result.discretisation *= safety_factor;
+    if (last_.doubt > largest_doubt) limit_trust(iteration, result);
+    const bool may_end = result.total() <= std::min(goal.tolerance, result.trust_limit) ||
+                         iterate.mesh().vertex_count() > 0.9 * goal.max_vertices;
+    if (linearisation <= goal.settled(result.discretisation) && (may_end || is_alert_))
+      add_hidden_data(iteration, result);
+    last_.error = result.discretisation;
+    last_.vertices = iterate.mesh().vertex_count();
+    return result;
+  }
+
+ private:
+  /// Covers what P2 and the inexact solves miss. It rests on measurement.
+  static constexpr double safety_factor = 1.25;
+  static constexpr double largest_doubt = 0.4;
+
+  template <int Dim>
+  [[nodiscard]] bool is_first(const Iterate<Dim>& iterate) const {
+    return last_.vertices == 0 && (iterate.step().contraction < 0.9 || iterate.step().negligible);
+  }
+
+  /// Then the step's own matrix can stand for the Jacobian.
+  static bool was_newton(const StepReport& step) { return step.step_size >= 1e8 && step.contraction < 0.2; }
+
+  template <int Dim>
+  static bool any_held(const detail::Iteration<Dim>& iteration) {
+    return iteration.sampler.bounds.any() && detail::parallel_max(detail::size_of(iteration.values), [&](Index i) {
+                                               return iteration.is_held(i) ? 1.0 : 0.0;
+                                             }) > 0;
+  }
+
+  /// Whether no direction can be soft: f never increases, or the last mesh was far from doubt and little has changed.
+  template <int Dim>
+  bool stays_stiff(const detail::Iteration<Dim>& iteration) {
+    if (detail::largest_magnitude(iteration.linearisation.growth) == 0) {
+      last_.doubt = 0;
+      last_.stiffness = 0;
+      return true;
+    }
+    return last_.stiffness > 0.1 && last_.doubt < largest_doubt / 8 &&
+           iteration.space.mesh.vertex_count() >= last_.vertices &&
+           iteration.length(iteration.values - iteration.arrival) < 3 * last_.error;
+  }
+
+  /// Prepares the Jacobian at the iterate and solves with it. Pseudo-time hides the slow directions; this does not.
+  template <int Dim>
+  static bool newton_correction(detail::Iteration<Dim>& iteration) {
+    return iteration.system.prepare({}, 0, Definiteness::any, [](Index) { return false; }) &&
+           iteration.system.solve([&](Index i) { return iteration.free_residual(i); }, iteration.correction, 0.2);
+  }
+
+  template <int Dim>
+  void examine_stiffness(detail::Iteration<Dim>& iteration, detail::QuadraticError<Dim>& error) {
+    const detail::SoftMode soft = error.is_complete
+                                      ? detail::examine_soft_mode(iteration, error.system, error.hats, error.bubbles)
+                                      : detail::SoftMode{0, detail::infinity};
+    last_.stiffness = soft.stiffness;
+    last_.doubt = soft.doubt;
+    if (soft.doubt <= largest_doubt || soft.bubbles.size() == 0) return;
+
+    // The solution may be at its best where the soft direction is not.
+    detail::Vector of_mode(error.squared_indicators.size());
+    const double sum = detail::parallel_sum(
+        detail::size_of(of_mode), [&](Index c) { return of_mode[c] = error.system.cell_energy(c, soft.bubbles); });
+    if (sum > 0)
+      error.squared_indicators =
+          error.squared_indicators.cwiseMax(of_mode * (error.squared_indicators.sum() / (2 * sum)));
+  }
+
+  /// Doubt falls with the square of the error. An iterate that solves the equation exactly needs no trust, unless
+  /// it is only this mesh that has brought it there.
+  template <int Dim>
+  void limit_trust(const detail::Iteration<Dim>& iteration, Estimate& result) const {
+    const bool has_moved = iteration.length(iteration.values - iteration.arrival) > iteration.rounding_level();
+    if (result.total() <= iteration.rounding_level()) {
+      result.trust_limit = has_moved ? 0 : detail::infinity;
+    } else {
+      result.trust_limit = result.discretisation * std::sqrt(std::max(largest_doubt / last_.doubt, 0.2)) * 0.9;
+    }
+  }
+
+  /// The force with which the bounds hold u is a residual like any other. If it outlasts the rest, it is the cause.
+  template <int Dim>
+  static void add_held_force(detail::Iteration<Dim>& iteration, const Goal& goal, Estimate& result) {
+    detail::Vector release;
+    iteration.system.solve([&](Index i) { return iteration.linearisation.residual[i] - iteration.free_residual(i); },
+                           release, 0.2);
+    const double held = std::sqrt(detail::squared_error_norm(iteration, release));
+    result.blocked_by_bound = held > goal.tolerance && held > 30 * result.total();
+    result.discretisation = std::hypot(result.discretisation, held);
+  }
+
+  template <int Dim>
+  void add_hidden_data(const detail::Iteration<Dim>& iteration, Estimate& result) {
+    const double hidden = std::sqrt(detail::Scout<Dim>(iteration).add_findings(result.squared_indicators));
+    is_alert_ = hidden > 0.2 * result.discretisation;
+    result.discretisation = std::hypot(result.discretisation, hidden);
+  }
+
+  /// What the last full estimate has found.
+  struct {
+    double vertices = 0;
+    double error = 0;
+    double stiffness = 0;
+    double doubt = 0;
+  } last_;
+  int provisional_count_ = 0;
+  bool is_alert_ = false;  // the data have features that the mesh has not resolved yet
+};
+
+}  // namespace ptcfem

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "ptcfem/estimate/quadratic_residual.hpp"
+
+namespace ptcfem::detail {
+
+/// ∫ε|∇v|² + max(−f′, 0)·v², the square of the norm that the tolerance is about.
+template <int Dim>
+double squared_error_norm(const Iteration<Dim>& iteration, const Vector& v) {
+  const double absorbed = iteration.linearisation.reaction.square(iteration.space.graph(), v) +
+                          weighted_square(iteration.linearisation.growth, v);
+  return iteration.space.gradient_square(v) + std::max(absorbed, 0.0);
+}
+
+/// The discretisation error as a P2 function, from one block Gauss–Seidel sweep on the linearised problem: first
+/// the bubbles, which find the local error, then the hat functions, which carry it across the domain.
+template <int Dim>
+struct QuadraticError {
+  /// The iteration's system must hold the Jacobian, or be `singular`.
+  QuadraticError(Iteration<Dim>& iteration, bool singular) : system(iteration.space) {
+    QuadraticResidual<Dim> residual(iteration, system);
+    find_bubbles(residual);
+    squared_indicators = std::move(residual.beyond_quadratics);
+    squared_norm = parallel_sum(size_of(squared_indicators),
+                                [&](Index c) { return squared_indicators[c] += system.cell_energy(c, bubbles); });
+
+    Vector& quadrature_error = residual.on_hats;
+    quadrature_error -= iteration.linearisation.residual;
+    Vector load = quadrature_error;
+    system.subtract_from_hats(bubbles, load);
+    is_complete = !singular && iteration.system.solve([&](Index i) { return load[i]; }, hats, 0.3);
+    if (!is_complete) return;
+    const double carried = squared_error_norm(iteration, hats);
+    squared_norm += carried;
+    blame_quadrature(iteration.space, quadrature_error, carried);
+  }
+
+  BubbleSystem<Dim> system;
+  Vector bubbles;
+  Vector hats;
+  Vector squared_indicators;
+  double squared_norm = 0;
+  bool is_complete = false;  // false: the hats are missing
+
+ private:
+  void find_bubbles(QuadraticResidual<Dim>& residual) {
+    bubbles = std::move(residual.boundary_bubbles);
+    const auto& fixed = system.fixed_edges;
+    if (std::any_of(fixed.begin(), fixed.end(), [&](Index e) { return bubbles[e] != 0; })) {
+      system.add_stiffness_product(-bubbles, residual.on_bubbles);
+    }
+    system.solve(std::move(residual.on_bubbles), bubbles);
+  }
+
+  /// A jump of f inside a cell spoils the solution far away. The work of each vertex's quadrature error on the hats
+  /// says where it comes from.
+  void blame_quadrature(const Space<Dim>& space, Vector& quadrature_error, double carried) {
+    Vector& work = quadrature_error;
+    const double total = parallel_sum(
+        size_of(work), [&](Index i) { return work[i] = space.fixed[i] != 0 ? 0 : std::abs(work[i] * hats[i]); });
+    if (!(total > 0)) return;
+    constexpr double cells_per_vertex = Dim == 1 ? 2 : 6;
+    const double factor = std::min(1.0, carried / total) / cells_per_vertex;
+    parallel_for(space.mesh.cell_count(),
+                 [&](Index c) { squared_indicators[c] += factor * sum_of(gather(work, space.mesh.cells()[c])); });
+  }
+};
+
+}  // namespace ptcfem::detail
