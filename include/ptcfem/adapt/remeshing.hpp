@@ -1,0 +1,91 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <tuple>
+#include <utility>
+
+#include "ptcfem/adapt/bisection.hpp"
+#include "ptcfem/adapt/metric.hpp"
+#include "ptcfem/adapt/remesh/remesh.hpp"
+#include "ptcfem/adapt/schedule.hpp"
+
+namespace ptcfem {
+namespace detail {
+
+/// The metric of an iterate, with the coefficients of the error's norm taken at the centroids.
+template <int Dim>
+ErrorMetric<Dim> error_metric(const Iteration<Dim>& iteration, const Vector& squared_indicators) {
+  const Space<Dim>& space = iteration.space;
+  Vector diffusion(space.mesh.cell_count());
+  Vector absorption(space.mesh.cell_count());
+  space.topology.schedule.for_runs([&](Index begin, Index end) {
+    for_blocks<1>(space.mesh, begin, end, [&](Index first, Index last, Index piece) {
+      Block<Dim> block;
+      for (Index c = first; c < last; ++c) {
+        block.x[c - first] = mean_of(gather(space.mesh.vertices(), space.mesh.cells()[c]));
+        block.u[c - first] = mean_of(gather(iteration.values, space.mesh.cells()[c]));
+      }
+      evaluate_diffusion(space.problem.diffusion.on(piece), block, last - first);
+      for (Index c = first; c < last; ++c)
+        diffusion[c] = block.value[c - first] * space.problem.weight(block.x[c - first]);
+      iteration.sampler.evaluate(space.problem.reaction.on(piece), block, last - first);
+      for (Index c = first; c < last; ++c) {
+        absorption[c] = std::max(-block.slope[c - first], 0.0) * space.problem.weight(block.x[c - first]);
+      }
+    });
+  });
+  return ErrorMetric<Dim>({space.mesh, space.topology, iteration.values, diffusion, absorption, squared_indicators});
+}
+
+}  // namespace detail
+
+/// Fits stretched triangles, or a graded mesh in 1D, to the curvature of the iterate. It coarsens as well as refines,
+/// and predicts from the estimate how many vertices the tolerance needs.
+class Remeshing {
+ public:
+  /// The next mesh: a new one, or the last one cut finer.
+  template <int Dim>
+  std::optional<Adapted<Dim>> refine(const Iterate<Dim>& iterate, const Estimate& estimate, const Goal& goal) {
+    const detail::Iteration<Dim>& iteration = iterate.data();
+    const Mesh<Dim>& mesh = iterate.mesh();
+    const detail::Topology<Dim>& topology = iteration.space.topology;
+    std::optional<detail::ErrorMetric<Dim>> built;
+    const auto metric = [&]() -> const detail::ErrorMetric<Dim>& {
+      return built ? *built : built.emplace(detail::error_metric(iteration, estimate.squared_indicators));
+    };
+
+    const double unit = std::max(std::sqrt(iteration.space.gradient_square(iterate.values())), estimate.total() / 1e6);
+    const detail::Pass pass{
+        .vertices = static_cast<double>(mesh.vertex_count()),
+        .boundary_vertices = Dim == 1 ? 2.0 : 2.0 * topology.graph->edge_count() - 3.0 * mesh.cell_count(),
+        .error = estimate.total() / unit,
+        .wanted_error = std::min(goal.tolerance, estimate.trust_limit) / unit,
+        .movement = iteration.length(iteration.values - iteration.arrival) / unit,
+        .max_vertices = static_cast<double>(goal.max_vertices)};
+    const detail::Plan plan = std::get<Dim - 1>(schedules_).next(pass, [&](double vertices) {
+      return metric().predicted_error(vertices) / unit;
+    });
+
+    using Action = detail::Plan::Action;
+    if (plan.action == Action::remesh) {
+      auto [fitted, values] = detail::remesh(mesh, iterate.values(), metric().field(plan.vertices),
+                                             static_cast<Index>(plan.vertices), static_cast<Index>(plan.limit));
+      return Adapted<Dim>{std::move(fitted), std::move(values)};
+    }
+    if (plan.action == Action::cut) return detail::carry_over(detail::cut_uniformly(mesh, topology), iterate.values());
+    if (plan.action == Action::stop) return std::nullopt;
+    std::vector<std::uint8_t> marks(mesh.cells().size(), 1);
+    detail::thin_out(marks, estimate.squared_indicators, std::min((plan.vertices / pass.vertices - 1) / Dim, 0.99));
+    auto refined = detail::bisect_within(mesh, topology, std::move(marks), estimate.squared_indicators,
+                                         static_cast<Index>(plan.limit));
+    if (!refined) return std::nullopt;
+    return detail::carry_over(std::move(*refined), iterate.values());
+  }
+
+ private:
+  std::tuple<detail::Schedule<1>, detail::Schedule<2>> schedules_;
+};
+
+}  // namespace ptcfem

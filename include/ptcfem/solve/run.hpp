@@ -1,0 +1,180 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <utility>
+
+#include "ptcfem/fem/fluxes.hpp"
+#include "ptcfem/solve/floating.hpp"
+#include "ptcfem/solve/method.hpp"
+#include "ptcfem/solve/options.hpp"
+#include "ptcfem/solve/result.hpp"
+#include "ptcfem/solve/watchdog.hpp"
+
+namespace ptcfem::detail {
+
+/// The state of the adaptive loop, and its book-keeping.
+template <int Dim>
+class Run {
+ public:
+  template <class Solver>
+  Run(const ProblemData<Dim>& problem, const Options& options, Settings settings, Solver solver)
+      : problem_(problem),
+        options_(options),
+        settings_(std::move(settings)),
+        conditions_(problem),
+        solver_(std::move(solver), watch_) {}
+
+  /// Starts, or starts over. With `exact_only`, only an error at rounding level counts, and the mesh stays.
+  void begin(NodalValues<Dim> start, double relative_error, bool exact_only = false) {
+    exact_only_ = exact_only;
+    watchdog_ = {};
+    step_size_ = 0;
+    enter({std::move(start.mesh), std::move(start.values)}, relative_error);
+    ill_posed_ = floating_part(*iteration_);
+  }
+
+  /// Tries steps until the controller accepts one. Returns a status if the run must end instead.
+  template <class Control>
+  std::optional<Status> step(Control& controller) {
+    if (ill_posed_) return ill_posed_;
+    if (static_cast<int>(history_.size()) >= options_.max_steps) return Status::step_limit;
+    bool definite = false;
+    if constexpr (requires { controller.needs_definite_matrix; }) definite = controller.needs_definite_matrix;
+    if (step_size_ == 0) step_size_ = checked(controller.first_step_size);
+    for (rejections_ = 0; iteration_->is_finite; ++rejections_) {
+      const StepReport report = attempt(definite ? Definiteness::positive : Definiteness::any);
+      decision_ = controller.decide(report);
+      if (decision_.accept && report.usable) return accept();
+      if (decision_.accept || rejections_ == most_rejections) break;
+      step_size_ = checked(decision_.step_size);
+      watch_.time(&Timings::assembly, [&] { iteration_->retract(); });
+    }
+    const Status cause = watchdog_.blame(*iteration_);
+    iteration_->retract();
+    return cause;
+  }
+
+  template <class Policy>
+  Estimate estimate(Policy& estimator) {
+    return watch_.time(&Timings::estimate,
+                       [&]() -> Estimate { return estimator.estimate(Iterate<Dim>(*iteration_), goal_); });
+  }
+
+  /// Writes the step into the history and shows it to the observer. Returns a status if the run must end.
+  std::optional<Status> record(const Estimate& estimate) {
+    history_.push_back({vertex_count(), iteration_->step.step_size, estimate.linearisation, estimate.discretisation,
+                        rejections_, solver_.take_iterations(), watch_.seconds()});
+    const Progress progress{history_.back(), static_cast<int>(history_.size()), iteration_->values};
+    if (settings_.observer && !settings_.observer(progress)) return Status::stopped;
+    if (!std::isfinite(estimate.total()))
+      return watchdog_.is_running_away() ? Status::no_steady_state : Status::not_finite;
+    return std::nullopt;
+  }
+
+  /// R² ≤ θη²: the mesh, not the iteration, limits the accuracy.
+  [[nodiscard]] bool has_settled(const Estimate& estimate) const {
+    const Index given = size_of(estimate.squared_indicators);
+    if (const Index cells = iteration_->space.mesh.cell_count(); given != 0 && given != cells) {
+      throw std::invalid_argument(
+          message("the estimator gave ", given, " indicators for ", cells, " cells; give one per cell"));
+    }
+    return given != 0 && estimate.linearisation <= goal_.settled(estimate.discretisation);
+  }
+
+  [[nodiscard]] bool has_converged(const Estimate& estimate) const {
+    return estimate.total() <= goal_.tolerance && estimate.total() < estimate.trust_limit;
+  }
+
+  /// Moves to the next mesh. Returns a status if there is none.
+  template <class Policy>
+  std::optional<Status> refine(Policy& refinement, Estimate estimate) {
+    if (exact_only_) return Status::vertex_limit;
+    if (estimate.trust_limit == 0) return Status::stagnated;
+    std::optional<Adapted<Dim>> next = watch_.time(&Timings::adapt, [&]() -> std::optional<Adapted<Dim>> {
+      return refinement.refine(Iterate<Dim>(*iteration_), estimate, goal_);
+    });
+    if (!next) return vertex_count() > options_.max_vertices / 4 ? Status::vertex_limit : Status::stagnated;
+    if (next->mesh.vertex_count() > options_.max_vertices) return Status::vertex_limit;
+    if (!decision_.on_any_mesh) step_size_ = iteration_->step.step_size;
+    estimate.squared_indicators.resize(0);
+    enter(std::move(*next), estimate.discretisation / gradient_norm_);
+    return std::nullopt;
+  }
+
+  [[nodiscard]] Index vertex_count() const { return iteration_->space.mesh.vertex_count(); }
+
+  Result<Dim> finish(Status status) {
+    Iteration<Dim>& last = *iteration_;
+    std::vector<double> fluxes = piece_fluxes(last.space, last.sampler, last.values, last.linearisation.residual);
+    return Result<Dim>({status, Solution<Dim>(last.space.mesh, std::move(last.values), problem_.radial_power),
+                        std::move(history_), watch_.timings(), std::move(fluxes)});
+  }
+
+ private:
+  static constexpr int most_rejections = 200;  // a factor of 4 each
+
+  static double checked(double step_size) {
+    if (step_size > 0 && step_size < infinity) return step_size;
+    throw std::invalid_argument(message("the step size is ", step_size, "; it must be positive and finite"));
+  }
+
+  void enter(Adapted<Dim> next, double relative_error) {
+    if (next.values.size() != next.mesh.vertex_count()) {
+      throw std::invalid_argument(message("the refinement gave ", next.values.size(), " values for ",
+                                          next.mesh.vertex_count(), " vertices; give one per vertex"));
+    }
+    watch_.time(&Timings::assembly, [&] {
+      iteration_.reset();  // its memory serves the next
+      iteration_ = std::make_unique<Iteration<Dim>>(problem_, conditions_,
+                                                    NodalValues<Dim>{std::move(next.mesh), std::move(next.values)},
+                                                    settings_.lumping_threshold(relative_error), solver_);
+    });
+    solver_.set_mesh(iteration_->space.topology.graph, next.ancestry ? &*next.ancestry : nullptr);
+    watchdog_.new_mesh();
+  }
+
+  StepReport attempt(Definiteness definiteness) {
+    return watch_.time(&Timings::assembly, [&] {
+      return iteration_->attempt(step_size_, settings_.inner_product, definiteness, settings_.linear_tolerance);
+    });
+  }
+
+  std::optional<Status> accept() {
+    // A run that creeps along the edge of f's domain with ever shorter steps gets nowhere.
+    if (decision_.step_size < 1e-200) return watchdog_.blame(*iteration_);
+    step_size_ = checked(decision_.step_size);
+    if (const auto failure = watchdog_.watch(*iteration_)) return failure;
+    if (watchdog_.has_vanished()) iteration_->restart_from_zero();
+
+    gradient_norm_ = std::sqrt(iteration_->space.gradient_square(iteration_->values));
+    const double rounding = iteration_->rounding_level();
+    const double asked =
+        exact_only_ ? 0 : std::max(options_.absolute_tolerance, options_.relative_tolerance * gradient_norm_);
+    goal_ = {std::max(asked, rounding), options_.max_vertices, settings_.theta, std::max(1e-4 * asked, rounding / 2)};
+    return std::nullopt;
+  }
+
+  const ProblemData<Dim>& problem_;
+  Options options_;
+  Settings settings_;
+  Conditions<Dim> conditions_;
+  Stopwatch watch_;
+  TimedSolver solver_;
+  History history_;
+
+  std::unique_ptr<Iteration<Dim>> iteration_;
+  Watchdog watchdog_;
+  std::optional<Status> ill_posed_;
+  bool exact_only_ = false;
+  double step_size_ = 0;  // of the next trial; 0 before the first
+  StepDecision decision_;
+  int rejections_ = 0;
+  double gradient_norm_ = 0;  // ‖√ε ∇u‖
+  Goal goal_;
+};
+
+}  // namespace ptcfem::detail
