@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <stdexcept>
 #include <utility>
 
@@ -19,7 +20,8 @@ struct Settings {
   double linear_tolerance = 0.05;
   bool prepares_start = true;  // may the first mesh be refined to fit the guess, and a failed run start over?
   InnerProductWeights inner_product = ScaledInnerProduct::weights();
-  std::function<double(double)> lumping_threshold = [](double error) { return LumpedUntilResolved().threshold(error); };
+  std::function<double(double)> lumping_threshold =
+      std::bind_front(&LumpedUntilResolved::threshold, LumpedUntilResolved());
   AnyObserver observer = {};
 };
 
