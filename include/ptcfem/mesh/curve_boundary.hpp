@@ -29,7 +29,7 @@ inline FacetPiece circular_piece(const Circle& circle) {
 
 /// Where a point of a facet belongs on the curve. Throws if it is too far from there for the facet to be a chord.
 inline Point<2> nearby_image(const FacetPiece& shape, const Point<2>& x, double facet_length, const Label& label) {
-  const Point<2> image = project_onto(shape, x);
+  Point<2> image = project_onto(shape, x);
   if ((image - x).norm() <= facet_length / 4) return image;
   throw std::invalid_argument(message("the boundary ", label.text(), " does not follow the curve: its point ", x,
                                       " is taken to ", image, "; check the curve, or use a finer mesh"));

@@ -12,7 +12,7 @@ namespace ptcfem::detail {
 
 /// The point of a curved piece that x is taken to.
 inline Point<2> project_onto(const FacetPiece& piece, const Point<2>& x) {
-  const Point<2> image = piece.project(x);
+  Point<2> image = piece.project(x);
   if (image.allFinite()) return image;
   throw std::invalid_argument(message("the projection onto a curved boundary takes ", x, " to ", image,
                                       "; it must give a finite point everywhere near the curve"));
