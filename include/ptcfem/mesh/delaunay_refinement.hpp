@@ -36,7 +36,7 @@ class DelaunayRefinement {
   }
 
  private:
-  static constexpr Index none = Triangulation::none;
+  static constexpr Index none = PlanarTriangulation::none;
   static constexpr double sine_of_least_angle = 0.4227;
 
   struct Task {

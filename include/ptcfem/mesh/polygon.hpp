@@ -42,7 +42,7 @@ class PolygonMesher {
   }
 
  private:
-  static constexpr Index none = Triangulation::none;
+  static constexpr Index none = PlanarTriangulation::none;
   static constexpr Index first_corner = 3;  // the vertex of corner 0, after those of the outer triangle
 
   template <class... Parts>
