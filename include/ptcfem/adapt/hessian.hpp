@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <utility>
 #include <vector>
 
 #include "ptcfem/adapt/metric_field.hpp"
@@ -24,6 +25,7 @@ template <int Dim>
 class HessianRecovery {
  public:
   /// `diffusion` is per cell. Where pieces meet, the side with the larger diffusion·|H|² gives the Hessian.
+  /// Cells that touch a `thin` vertex hold a layer that they do not resolve, and are left out.
   HessianRecovery(const Mesh<Dim>& mesh, const Eigen::VectorXd& values, const Eigen::VectorXd& diffusion,
                   const std::vector<char>& thin)
       : mesh_(mesh), sums_(mesh.vertices().size()), sides_(mesh.vertices().size()), measures_(mesh.cells().size()) {
@@ -34,6 +36,7 @@ class HessianRecovery {
     }
     if (mesh.data().labels.cell_piece_count > 1) choose_sides(diffusion);
     average();
+    fill_gaps();
   }
 
   /// The Hessian at a vertex; 0 where no inner vertex is near.
@@ -124,6 +127,17 @@ class HessianRecovery {
       }
     }
     sums_ = std::move(averaged);
+  }
+
+  /// For vertices with no inner neighbour, as in a corner.
+  void fill_gaps() {
+    std::vector<std::pair<Index, WeightedSum>> fillings;
+    for (Index c = 0; c < mesh_.cell_count(); ++c) {
+      for (const Index vertex : mesh_.cells()[c]) {
+        if (sums_[vertex].weight == 0 && belongs(vertex, c)) fillings.emplace_back(vertex, over_cell(c));
+      }
+    }
+    for (const auto& [vertex, filling] : fillings) sums_[vertex].add(filling);
   }
 
   Mesh<Dim> mesh_;

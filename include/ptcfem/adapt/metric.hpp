@@ -18,7 +18,7 @@ class ErrorMetric {
  public:
   explicit ErrorMetric(const MetricRequest<Dim>& request)
       : mesh_(request.mesh), graph_(request.topology.graph), diameter_(diameter_of(request.mesh)) {
-    const std::vector<Curvature<Dim>> curvatures = curvatures_of(request, thin_);
+    const std::vector<Curvature<Dim>> curvatures = curvatures_of(request);
     double largest = 0;
     for (const Curvature<Dim>& curvature : curvatures) {
       largest = std::max({largest, curvature.hessian.cwiseAbs().maxCoeff(), curvature.hidden.maxCoeff()});
@@ -51,7 +51,7 @@ class ErrorMetric {
           diameter_ * (std::exp(width) * need.axis + std::exp(length) * (Tensor<Dim>::Identity() - need.axis));
       metrics[v].convexity = need.sign * std::exp(2 * (length - width) - need.aspect / 0.5);
     });
-    if constexpr (Dim == 2) grade(metrics, mesh_.vertices(), *graph_, thin_);
+    grade(metrics, mesh_.vertices(), *graph_);
     return metrics;
   }
 
@@ -89,6 +89,7 @@ class ErrorMetric {
     Need need{.measure = curvature.measure / (Dim == 1 ? diameter_ : diameter_ * diameter_)};
     if (!(largest > 0)) return need;  // u is linear: any mesh will do, so take a uniform one
     double major = 0;
+    double both = 1;
     if constexpr (Dim == 1) {
       major = std::abs(curvature.hessian[0]) + curvature.hidden[0];
     } else {
@@ -106,11 +107,12 @@ class ErrorMetric {
       }
       major = std::abs(spectrum.major);
       const double ratio = major > 0 ? spectrum.minor / spectrum.major : 1;
+      both += 0.7 * ratio * ratio;
       need.axis = spectrum.axis;
       need.sign = ratio < 0 ? -1 : 1;
       need.aspect = -0.5 * std::log(std::max(std::abs(ratio), 1 / (most_aspect * most_aspect)));
     }
-    const double squared = std::max(major / largest * major / largest, negligible) / diffusion_unit_;
+    const double squared = std::max(major / largest * major / largest, negligible) * both / diffusion_unit_;
     need.gradient_weight = std::log(Constants::gradient * curvature.diffusion * squared);
     need.value_weight = std::log(1 * Constants::value * curvature.absorption * diameter_ * diameter_ * squared);
     return need;
@@ -154,7 +156,6 @@ class ErrorMetric {
 
   Mesh<Dim> mesh_;
   std::shared_ptr<const EdgeGraph> graph_;
-  std::vector<char> thin_;
   double diameter_;
   double diffusion_unit_ = 0;
   double value_unit_ = 0;

@@ -69,11 +69,11 @@ void explain_indicators(const MetricRequest<Dim>& request, const std::vector<cha
 
 /// The curvature at each vertex.
 template <int Dim>
-std::vector<Curvature<Dim>> curvatures_of(const MetricRequest<Dim>& request, std::vector<char>& thin) {
+std::vector<Curvature<Dim>> curvatures_of(const MetricRequest<Dim>& request) {
   const Mesh<Dim>& mesh = request.mesh;
   std::vector<ThinLayer> layers;
   if constexpr (Dim == 2) layers = LayerFinder(request).layers();
-  thin.assign(mesh.vertices().size(), 0);
+  std::vector<char> thin(mesh.vertices().size());
   for (const ThinLayer& layer : layers) thin[layer.ends[0]] = thin[layer.ends[1]] = 1;
   const HessianRecovery<Dim> recovery(mesh, request.values, request.diffusion, thin);
   std::vector<Curvature<Dim>> curvatures(mesh.vertices().size());

@@ -31,12 +31,16 @@ inline void grade(Tensor<2>& size, const Tensor<2>& neighbour, const Point<2>& e
   size = symmetric_factor(factor * neighbour * spectrum.with(1, std::min(minor, 1.0)));
 }
 
-/// Limits how fast sizes grow from the sources to their neighbours.
-inline void grade(MetricField<2>& field, const std::vector<Point<2>>& vertices, const EdgeGraph& graph,
-                  const std::vector<char>& thin) {
+inline void grade(Tensor<1>& size, const Tensor<1>& neighbour, const Point<1>& edge, double growth) {
+  size[0] = std::min(size[0], neighbour[0] + growth * std::abs(edge[0]));
+}
+
+/// Lets a size grow by at most the distance. Without this a layer would end at its last vertex, and could neither widen
+/// nor move in the next mesh.
+template <int Dim>
+void grade(MetricField<Dim>& field, const std::vector<Point<Dim>>& vertices, const EdgeGraph& graph) {
   const auto along = [&](Index from, Index to) {
-    const double growth = thin[from] ? 1 : 1;
-    if (growth > 0) grade(field[to].size, field[from].size, vertices[to] - vertices[from], growth);
+    grade(field[to].size, field[from].size, Point<Dim>(vertices[to] - vertices[from]), 1);
   };
   for (Index v = 0; v < graph.vertex_count(); ++v) {
     for (Index e = graph.first[v]; e < graph.first[v + 1]; ++e) along(v, graph.head[e]);

@@ -41,7 +41,7 @@ class LayerFinder {
  private:
   /// The cells at a vertex.
   struct Behind {
-    Point<2> gradient = Point<2>::Zero();  // integrated over those that touch no facet
+    Point<2> gradient = Point<2>::Zero();  // integrated; those that touch a facet count only if there are no others
     double area = 0;
     double absorption = 0;  // the largest of all
   };
@@ -57,7 +57,7 @@ class LayerFinder {
   void look_behind() {
     for (Index c = 0; c < mesh_.cell_count(); ++c) {
       const Cell<2>& cell = mesh_.cells()[c];
-      const double counts = on_facet_[cell[0]] || on_facet_[cell[1]] || on_facet_[cell[2]] ? 0 : 1;
+      const double counts = on_facet_[cell[0]] || on_facet_[cell[1]] || on_facet_[cell[2]] ? 1e-30 : 1;
       const Point<2> gradient = counts * gradient_integral(cell);
       const double area = counts * cell_measure<2>(mesh_.vertices(), cell);
       for (const Index vertex : cell) {
@@ -84,7 +84,7 @@ class LayerFinder {
     const Point<2> tangent = edge / length;
     const Point<2> normal(-tangent[1], tangent[0]);
     const double rise = height * gradient_integral(cell).dot(normal) / area;
-    const double further = behind.area > 0 ? height * behind.gradient.dot(normal) / behind.area : 0;
+    const double further = height * behind.gradient.dot(normal) / behind.area;
     const double step = std::abs(rise - further);
     if (step <= 1024 * machine_epsilon * std::abs(request_.values[apex]) || std::abs(further) > 0.35 * std::abs(rise))
       return;

@@ -12,7 +12,7 @@ namespace ptcfem::detail {
 /// gradient·ε λ² h² + value·c λ² h⁴. In 1D the constants are exact; in 2D they are measured.
 template <int Dim>
 struct ErrorConstants {
-  static constexpr double gradient = Dim == 1 ? 1.0 / 12 : 0.05;
+  static constexpr double gradient = Dim == 1 ? 1.0 / 12 : 0.058;
   static constexpr double value = Dim == 1 ? 1.0 / 720 : 0.002;
   /// The length or area per vertex in a mesh of unit edges.
   static constexpr double vertex_share = Dim == 1 ? 1.0 : 0.866;
