@@ -13,4 +13,4 @@ function(expect_error mistake wanted)
 endfunction()
 
 expect_error(WRONG_FUNCTOR "f\\(u\\) or f\\(x, u\\)")
-expect_error(INCOMPLETE_POLICY "controller")
+expect_error(INCOMPLETE_POLICY "a controller needs.*decide")

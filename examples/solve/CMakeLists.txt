@@ -1,0 +1,21 @@
+find_path(MUPARSER_INCLUDE_DIR muParser.h)
+find_library(MUPARSER_LIBRARY muparser)
+find_path(CLI11_INCLUDE_DIR CLI/CLI.hpp)
+if(NOT MUPARSER_INCLUDE_DIR OR NOT MUPARSER_LIBRARY OR NOT CLI11_INCLUDE_DIR)
+  message(STATUS "Skipping ptcfem-solve: it needs muParser (libmuparser-dev) and CLI11 (libcli11-dev)")
+  return()
+endif()
+
+add_library(ptcfem_formula STATIC formula.cpp operations.cpp parse_formula.cpp)
+target_include_directories(ptcfem_formula SYSTEM PRIVATE ${MUPARSER_INCLUDE_DIR})
+target_link_libraries(ptcfem_formula PUBLIC ptcfem::ptcfem PRIVATE ${MUPARSER_LIBRARY})
+
+add_executable(ptcfem-solve main.cpp arguments.cpp)
+target_include_directories(ptcfem-solve SYSTEM PRIVATE ${CLI11_INCLUDE_DIR})
+target_link_libraries(ptcfem-solve PRIVATE ptcfem_compiled ptcfem_formula)
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  set_source_files_properties(arguments.cpp PROPERTIES COMPILE_OPTIONS -O0) # CLI11 is slow to optimise, and runs once
+endif()
+if(PTCFEM_INSTALL)
+  install(TARGETS ptcfem-solve OPTIONAL)
+endif()

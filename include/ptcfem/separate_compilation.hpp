@@ -1,0 +1,34 @@
+#pragma once
+
+// With PTCFEM_SEPARATE_COMPILATION defined, the templates below are compiled only in the one source file of a program
+// that includes instantiate.hpp. A method with a policy of one's own is still compiled where it is used.
+
+#include "ptcfem/io/load.hpp"
+#include "ptcfem/io/read_mesh.hpp"
+#include "ptcfem/io/save.hpp"
+#include "ptcfem/io/write_svg.hpp"
+#include "ptcfem/io/write_vtu.hpp"
+#include "ptcfem/solve/solve.hpp"
+
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are keywords and template arguments
+#define PTCFEM_HEAVY_TEMPLATES(prefix, Dim)                                                         \
+  prefix Result<Dim> detail::solve_problem(const detail::ProblemData<Dim>&, const Options&,         \
+                                           const detail::DefaultMethod&);                           \
+  prefix Result<Dim> detail::solve_problem(const detail::ProblemData<Dim>&, const Options&,         \
+                                           const detail::IsotropicMethod&);                         \
+  prefix Result<Dim> detail::solve_problem(const detail::ProblemData<Dim>&, const Options&,         \
+                                           const detail::PaperMethod&);                             \
+  prefix Mesh<Dim> read_mesh(const std::filesystem::path&);                                         \
+  prefix Solution<Dim> load(const std::filesystem::path&);                                          \
+  prefix void save(const std::filesystem::path&, const Solution<Dim>&, std::string_view);           \
+  prefix void write_vtu(const std::filesystem::path&, const Solution<Dim>&, std::string_view);      \
+  prefix void write_svg(const std::filesystem::path&, const Solution<Dim>&, const PictureOptions&); \
+  prefix void write_svg(const std::filesystem::path&, const Mesh<Dim>&, PictureOptions);
+// NOLINTEND(bugprone-macro-parentheses)
+
+#ifdef PTCFEM_SEPARATE_COMPILATION
+namespace ptcfem {
+PTCFEM_HEAVY_TEMPLATES(extern template, 1)
+PTCFEM_HEAVY_TEMPLATES(extern template, 2)
+}  // namespace ptcfem
+#endif

@@ -1,0 +1,160 @@
+"""ptcfem_solve.py PROGRAM: runs ptcfem-solve as a user does, and compares with closed forms."""
+import json
+import math
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import unittest
+import xml.etree.ElementTree
+from pathlib import Path
+from typing import Any
+
+PROGRAM = os.path.abspath(sys.argv.pop(1))
+LINE = "--interval=0,1"
+SQUARE = "--rectangle=0,0,1,1"
+
+# The interval (0, 2) in two regions, with its ends named
+TWO_RODS = """$MeshFormat\n2.2 0 8\n$EndMeshFormat
+$PhysicalNames\n4\n0 1 "cold end"\n0 2 "hot"\n1 3 "steel"\n1 4 "copper"\n$EndPhysicalNames
+$Nodes\n3\n1 0 0 0\n2 1 0 0\n3 2 0 0\n$EndNodes
+$Elements\n4\n1 15 2 1 1 1\n2 15 2 2 2 3\n3 1 2 3 1 1 2\n4 1 2 4 2 2 3\n$EndElements
+"""
+
+
+def strict_json(text: str) -> dict[str, Any]:
+    def refuse(word: str) -> None:
+        raise ValueError(f"{word} is not JSON")
+    return json.loads(text, parse_constant=refuse)
+
+
+def limit_memory() -> None:
+    if sys.platform == "linux":
+        import resource
+        resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
+
+
+def run(*flags: str) -> "subprocess.CompletedProcess[str]":
+    return subprocess.run([PROGRAM, *flags], capture_output=True, encoding="utf-8", timeout=120, preexec_fn=limit_memory,
+                          env=os.environ | {"OMP_NUM_THREADS": "2"})
+
+
+class CommandLine(unittest.TestCase):
+    def setUp(self) -> None:
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.addCleanup(os.chdir, os.getcwd())
+        os.chdir(folder.name)
+        Path("rods.msh").write_text(TWO_RODS)
+
+    def solve(self, *flags: str, code: int = 0) -> dict[str, Any]:
+        done = run(*flags, "--json")
+        self.assertEqual(done.returncode, code, done.stderr)
+        report = strict_json(done.stdout)
+        self.assertEqual(report["status"] == "converged", code == 0)
+        return report
+
+    def expect(self, value: float, *flags: str, delta: float = 2e-3) -> None:
+        self.assertAlmostEqual(self.solve(*flags)["probes"][0], value, delta=delta)
+
+    def test_sine_gordon_in_every_format(self) -> None:
+        report = self.solve(SQUARE, "--eps=1e-7", "--f=1 - u - sin(u)", "--probe=0.5,0.5", "--probe", "0,0.5",
+                            *(f"--out=u.{ending}" for ending in ("svg", "VTU", "csv", "msh")))
+        self.assertEqual(list(report), ["status", "vertices", "estimate", "min", "max", "integral", "probes"])
+        self.assertAlmostEqual(report["probes"][0], 0.5109734, delta=1e-4)
+        self.assertEqual(report["probes"][1], 0)
+        self.assertTrue(xml.etree.ElementTree.parse("u.svg").getroot().tag.endswith("svg"))
+        self.assertEqual(xml.etree.ElementTree.parse("u.VTU").getroot().tag, "VTKFile")
+        self.assertEqual(len(Path("u.csv").read_text().splitlines()), 1 + report["vertices"])
+        self.expect(0.5109734, "--restart=u.msh", "--eps=1e-6", "--f=1 - u - sin(u)", "--probe=0.5,0.5")
+
+    def test_each_method(self) -> None:
+        for method in ("default", "isotropic", "paper"):
+            report = self.solve("--interval", "-1,1", "--f", "2", "--method", method, "--rtol=1e-3", "--threads=1")
+            self.assertAlmostEqual(report["integral"], 4 / 3, delta=1e-3)
+            self.assertAlmostEqual(report["max"], 1, delta=1e-3)
+
+    def test_boundary_conditions(self) -> None:
+        self.expect(2.5, LINE, "--f=0", "--dirichlet=left=2", "--neumann=right=1", "--probe=0.5")
+        self.expect(2, LINE, "--f=0", "--dirichlet=1=0", "--robin=right=x>0 ? 2 : 9:6", "--probe=1")
+        self.expect(1, LINE, "--f=0", "--dirichlet=left=2", "--neumann=right=-u^4", "--probe=1")
+        self.expect(-0.28, SQUARE, "--f=0", "--dirichlet=x^2 - y^2", "--probe=0.6,0.8")
+
+    def test_domains(self) -> None:
+        self.expect(1, "--disk=-1,0,1", "--f=4", "--probe=-1,0")
+        self.expect(0.5, "--annulus=0,0,1,4", "--f=0", "--dirichlet=inner=0", "--dirichlet=outer=1", "--probe=0,2", delta=1e-2)
+        report = self.solve("--polygon=0,0 4,0 4,4 0,4", "--hole=1,1 2,1 2,2 1,2", "--f=0", "--dirichlet=1")
+        self.assertAlmostEqual(report["integral"], 15, delta=1e-6)
+
+    def test_radial_and_bounds(self) -> None:
+        self.expect(2 / math.sinh(2), LINE, "--radial=2", "--f=-4*u", "--dirichlet=right=1", "--probe=0")
+        self.expect(1, SQUARE, "--axisymmetric", "--f=4", "--dirichlet=right=0", "--probe=0,0.5")
+        self.expect(1 / 16, LINE, "--f=-48*sqrt(u)", "--lower-bound=0", "--dirichlet=left=1", "--probe=0.25")
+        self.expect(-1 / 16, LINE, "--f=48*sqrt(-u)", "--upper-bound=0", "--dirichlet=left=-1", "--probe=0.25")
+
+    def test_regions(self) -> None:
+        rods = ("--mesh=rods.msh", "--dirichlet=cold end=0", "--probe=1")
+        self.expect(0.75, *rods, "--dirichlet=hot=1", "--f=0", "--eps=copper=3")
+        self.expect(5, *rods, "--f=steel=0", "--f=4=5")
+
+    def test_vertex_limit_is_written_and_marked(self) -> None:
+        report = self.solve(SQUARE, "--f=1", "--max-vertices=2e2", "--out=u.vtu", code=1)
+        self.assertEqual(report["status"], "vertex_limit")
+        self.assertLessEqual(report["vertices"], 200)
+        self.assertIn("not converged", Path("u.vtu").read_text())
+
+    def test_failure_gives_no_numbers_and_keeps_the_old_file(self) -> None:
+        Path("u.csv").write_text("old")
+        for f in ("4*exp(u)", "sqrt(u - 1)"):
+            report = self.solve(LINE, f"--f={f}", "--probe=0.5", "--out=u.csv", code=1)
+            self.assertEqual([report["max"], report["probes"]], [None, [None]])
+            self.assertEqual(Path("u.csv").read_text(), "old")
+
+    @unittest.skipIf(sys.platform == "win32", "needs POSIX signals")
+    def test_interrupt_writes_the_last_iterate(self) -> None:
+        flags = [SQUARE, "--f=1", "--rtol=0", "--max-vertices=2e7", "--progress", "--json", "--out=u.vtu"]
+        with subprocess.Popen([PROGRAM, *flags], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+            assert process.stderr
+            process.stderr.readline()
+            process.send_signal(signal.SIGINT)
+            output, _ = process.communicate(timeout=120)
+        self.assertEqual(process.returncode, 1)
+        self.assertEqual(strict_json(output)["status"], "stopped")
+        self.assertIn("not converged", Path("u.vtu").read_text())
+
+    def test_plain_report_and_help(self) -> None:
+        done = run(LINE, "--f=8", "--probe=1/2")
+        self.assertRegex(done.stdout, r"(?s)^status +converged\n.*u\(1/2\) +(1|0\.999)")
+        self.assertEqual(done.stderr, "")
+        self.assertIn("Examples:", run("--help").stdout)
+
+    def test_bad_input(self) -> None:
+        endless = (SQUARE, "--f=1", "--rtol=0", "--max-vertices=2e9")  # the refusal must come before the solve
+        cases: list[tuple[tuple[str, ...], str]] = [
+            ((), "exactly one of"), ((LINE, SQUARE, "--f=1"), "exactly one of"), ((LINE,), "--f is missing"),
+            ((LINE, "--f="), "--f= has no value"), ((LINE, "--f=1", "--tolerance=1"), "--tolerance"),
+            ((LINE, "--f=1", "-", "u"), "quote formulas"), ((LINE, "--f=1", "--f=2"), "given twice"),
+            ((LINE, "--f=1 - sine(u)"), "  1 - sine(u)\n      ^"), ((LINE, "--f=y"), '"y" is not known'),
+            ((LINE, "--f=" + "1+" * 6000 + "1"), "limit is 10000"), ((LINE, "--f=1/0"), "must be finite"),
+            ((LINE, "--f=1", "--eps=0"), "eps is 0"), ((LINE, "--f=1", "--eps=x - 0.5"), "positive"),
+            ((LINE, "--f=1", "--eps=u"), '--eps: "u" is not known'), (("--interval=0", "--f=1"), "form A,B"),
+            (("--interval=1,0", "--f=1"), "--interval: "), (("--polygon=0,0 1,1 1,0 0,1", "--f=1"), "--polygon: "),
+            (("--mesh=absent.msh", "--f=1"), "absent.msh"), (("--mesh=rods.msh", "--f=steel=1"), "no right-hand side"),
+            ((LINE, "--f=1", "--dirichlet=top=0"), '"left"'), ((LINE, "--f=1", "--robin=1"), "form A:G"),
+            ((LINE, "--f=1", "--dirichlet=left=0", "--neumann=left=1"), "two conditions"),
+            ((LINE, "--f=1", "--max-vertices=1e99"), "whole number"), ((LINE, "--f=1", "--rtol=-1"), "-1"),
+            ((LINE, "--f=1", "--method=best"), "isotropic"), ((*endless, "--probe=2,2"), "outside the domain"),
+            ((*endless, "--probe=0.5"), "form X,Y"), ((*endless, "--out=absent/u.vtu"), "folder does not exist"),
+            ((*endless, "--out=u.png"), ".vtu, .svg"), (("--mesh=rods.msh", "--f=1", "--out=./rods.msh"), "input mesh")]
+        for flags, cause in cases:
+            with self.subTest(flags=str(flags)[:200]):
+                done = run(*flags, "--json")
+                self.assertEqual(done.returncode, 2)
+                self.assertIn(cause, done.stderr)
+                self.assertEqual(strict_json(done.stdout)["status"], "bad_input")
+        self.assertEqual(os.listdir(), ["rods.msh"])
+
+
+if __name__ == "__main__":
+    unittest.main()
