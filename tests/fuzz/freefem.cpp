@@ -1,0 +1,5 @@
+#include "fuzz/mesh_target.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  return fuzz::read_if_it_starts_with("0123456789+- ", data, size);
+}
