@@ -20,8 +20,7 @@ struct Settings {
   double linear_tolerance = 0.05;
   bool prepares_start = true;  // may the first mesh be refined to fit the guess, and a failed run start over?
   InnerProductWeights inner_product = ScaledInnerProduct::weights();
-  std::function<double(double)> lumping_threshold =
-      std::bind_front(&LumpedUntilResolved::threshold, LumpedUntilResolved());
+  std::function<double(double)> lumping_threshold = [](double error) { return LumpedUntilResolved().threshold(error); };
   AnyObserver observer = {};
 };
 
