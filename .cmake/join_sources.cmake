@@ -1,6 +1,6 @@
 # cmake -DOUTPUT=FILE -P join_sources.cmake SOURCE...
 # Writes one translation unit that holds all the sources, so that Eigen and the library are compiled once for them.
-# Their includes come first; then each source gets a namespace of its own, so that their helpers do not clash.
+# Their includes come first; then each source that names no namespace gets one, so that their helpers do not clash.
 set(includes "")
 set(bodies "")
 math(EXPR last "${CMAKE_ARGC} - 1")
@@ -16,6 +16,12 @@ foreach(index RANGE 4 ${last})
     endif()
     string(APPEND includes "${directive}  // NOLINT\n")
   endforeach()
-  string(APPEND bodies "namespace source_${index} {\n#include \"${source}\"  // NOLINT\n}\n")
+  set(body "#include \"${source}\"  // NOLINT\n")
+  file(STRINGS "${source}" named_namespaces REGEX "^namespace [a-z_:]+ {")
+  if(NOT named_namespaces)
+    set(body "namespace source_${index} {\n${body}}\n")
+  endif()
+  # The entry point of a fuzzer is a C name, which ignores namespaces.
+  string(APPEND bodies "#define LLVMFuzzerTestOneInput fuzz_${index}\n${body}#undef LLVMFuzzerTestOneInput\n")
 endforeach()
 file(WRITE "${OUTPUT}" "${includes}${bodies}")

@@ -1,6 +1,5 @@
 file(GLOB benchmarks CONFIGURE_DEPENDS *.cpp)
 foreach(source IN LISTS benchmarks)
   get_filename_component(name ${source} NAME_WE)
-  add_executable(benchmark_${name} ${source})
-  target_link_libraries(benchmark_${name} PRIVATE ptcfem_compiled)
+  add_program(benchmark_${name} ${source})
 endforeach()

@@ -70,11 +70,13 @@ double product_seconds(const ptcfem::Solution<2>& solution) {
   const ptcfem::SymmetricMatrix matrix{graph, Eigen::VectorXd::Constant(graph->vertex_count(), 6),
                                        Eigen::VectorXd::Constant(graph->edge_count(), -1),
                                        std::vector<std::uint8_t>(graph->vertex_count())};
+  const ptcfem::detail::ThreadScope threads(1);
+  ptcfem::detail::Multiplier multiply(*graph);
   Eigen::VectorXd product(graph->vertex_count());
   std::array<double, 21> seconds{};
   for (double& one : seconds) {
     const auto start = Clock::now();
-    ptcfem::detail::multiply(matrix, solution.values(), product);
+    multiply(matrix, solution.values(), product);
     one = seconds_since(start);
   }
   if (!product.allFinite()) throw std::runtime_error("the product is not finite");

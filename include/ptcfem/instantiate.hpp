@@ -2,9 +2,17 @@
 
 // Include this in exactly one source file of a program that defines PTCFEM_SEPARATE_COMPILATION.
 
+#include "ptcfem/compiled.hpp"
 #include "ptcfem/separate_compilation.hpp"
 
 namespace ptcfem {
+
 PTCFEM_HEAVY_TEMPLATES(template, 1)
 PTCFEM_HEAVY_TEMPLATES(template, 2)
+
+// NOLINTBEGIN(misc-definitions-in-headers): one source file includes this
+Result<1> solve(const Problem<1>& problem, const Options& options) { return solve<1>(problem, options); }
+Result<2> solve(const Problem<2>& problem, const Options& options) { return solve<2>(problem, options); }
+// NOLINTEND(misc-definitions-in-headers)
+
 }  // namespace ptcfem

@@ -18,6 +18,7 @@
                                            const detail::IsotropicMethod&);                         \
   prefix Result<Dim> detail::solve_problem(const detail::ProblemData<Dim>&, const Options&,         \
                                            const detail::PaperMethod&);                             \
+  prefix Mesh<Dim> detail::make_mesh(detail::RawMesh<Dim>);                                         \
   prefix Mesh<Dim> read_mesh(const std::filesystem::path&);                                         \
   prefix Solution<Dim> load(const std::filesystem::path&);                                          \
   prefix void save(const std::filesystem::path&, const Solution<Dim>&, std::string_view);           \
