@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
+#include <memory>
 #include <vector>
 
 #include "ptcfem/adapt/metric_curvature.hpp"
@@ -49,7 +49,7 @@ class ErrorMetric {
       const auto [width, length] = sizes(need, level);
       metrics[v].size =
           diameter_ * (std::exp(width) * need.axis + std::exp(length) * (Tensor<Dim>::Identity() - need.axis));
-      metrics[v].convexity = need.sign * std::exp(2 * (length - width) - need.aspect / 0.5);
+      metrics[v].convexity = need.sign * std::exp(2 * (length - width - need.aspect));
     });
     grade(metrics, mesh_.vertices(), *graph_);
     return metrics;
@@ -89,19 +89,12 @@ class ErrorMetric {
     Need need{.measure = curvature.measure / (Dim == 1 ? diameter_ : diameter_ * diameter_)};
     if (!(largest > 0)) return need;  // u is linear: any mesh will do, so take a uniform one
     double major = 0;
-    double both = 1;
+    double both = 1;  // the smaller curvature adds to the error too
     if constexpr (Dim == 1) {
       major = std::abs(curvature.hessian[0]) + curvature.hidden[0];
     } else {
       Spectrum spectrum(curvature.hessian);
-      if (spectrum.major != 0) {
-        const double ly = spectrum.axis.cwiseProduct(curvature.spread).sum();
-        const double noise = std::abs(spectrum.major) * std::abs(ly) / std::abs(curvature.spread.trace() - ly);
-        const double rho = std::abs(spectrum.minor) / noise;
-        double r = 0.4 > 0 ? rho * rho * rho / (rho * rho + 0.4 * 0.4) : rho;
-        r = std::max(r, 0);
-        spectrum.minor = std::copysign(std::min(r * noise, std::abs(spectrum.major)), spectrum.minor);
-      }
+      spectrum.minor = denoised_minor(spectrum, curvature.spread);
       if (curvature.hidden.trace() > 0) {
         spectrum = Spectrum(spectrum.with(std::abs(spectrum.major), std::abs(spectrum.minor)) + curvature.hidden);
       }
@@ -114,7 +107,7 @@ class ErrorMetric {
     }
     const double squared = std::max(major / largest * major / largest, negligible) * both / diffusion_unit_;
     need.gradient_weight = std::log(Constants::gradient * curvature.diffusion * squared);
-    need.value_weight = std::log(1 * Constants::value * curvature.absorption * diameter_ * diameter_ * squared);
+    need.value_weight = std::log(Constants::value * curvature.absorption * diameter_ * diameter_ * squared);
     return need;
   }
 
@@ -125,7 +118,7 @@ class ErrorMetric {
     if constexpr (Dim == 1) {
       return {std::min({gradient / 3, value / 5, 0.0}), 0};
     } else {
-      const double longest = -1.2;
+      const double longest = -1.2;  // 0.3 diameters
       const double free = std::min((gradient - need.aspect) / 4, (value - need.aspect) / 6);
       if (free + need.aspect <= longest) return {free, free + need.aspect};
       return {std::min({(gradient - longest) / 3, (value - longest) / 5, longest}), longest};

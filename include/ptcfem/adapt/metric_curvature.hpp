@@ -15,19 +15,27 @@ template <int Dim>
 struct Curvature {
   Tensor<Dim> hessian = Tensor<Dim>::Zero();
   Tensor<Dim> hidden = Tensor<Dim>::Zero();  ///< positive; stands for error that the values do not show
-  Tensor<Dim> spread = Tensor<Dim>::Zero();
+  Tensor<Dim> spread = Tensor<Dim>::Zero();  ///< Σ e eᵀ over the edges at the vertex
   double diffusion = 0;
   double absorption = 0;
   double measure = 0;  ///< the vertex's share of the domain
 };
+
+/// The smaller curvature, drawn towards 0 where it bends the present cells much less than the larger one does: that
+/// little may be noise, and would keep the cells of a straight layer short for many passes.
+inline double denoised_minor(const Spectrum& hessian, const Tensor<2>& spread) {
+  const double across = hessian.axis.cwiseProduct(spread).sum();
+  const double noise = 0.4 * hessian.major * across / (spread.trace() - across);
+  const double doubt = noise / hessian.minor;
+  return std::isfinite(doubt) ? hessian.minor / (1 + doubt * doubt) : hessian.minor;
+}
 
 /// Raises the curvature wherever the estimator sees more error than the Hessian explains. Averaging flattens peaks, so
 /// a moderate excess scales the Hessian. The rest has no known direction, and shrinks the worst cell in its own shape.
 template <int Dim>
 void explain_indicators(const MetricRequest<Dim>& request, const std::vector<char>& thin,
                         std::vector<Curvature<Dim>>& curvatures) {
-  const double tolerated = 1;  // ratios of squared errors
-  const double most_scaling = 16;
+  constexpr double most_scaling = 16;  // of the squared error
   struct Patch {
     double indicated = 0;
     double explained = 0;
@@ -44,7 +52,7 @@ void explain_indicators(const MetricRequest<Dim>& request, const std::vector<cha
     if (touches<Dim>(mesh.cells()[c], thin)) return;
     Tensor<Dim> sum = Tensor<Dim>::Zero();
     for (const Index vertex : mesh.cells()[c]) sum += curvatures[vertex].hessian;
-    const double explained = tolerated * error_of(c, sum / (Dim + 1));
+    const double explained = error_of(c, sum / (Dim + 1));
     for (const Index vertex : mesh.cells()[c]) {
       Patch& patch = patches[vertex];
       patch.indicated += indicators[c];
@@ -54,61 +62,70 @@ void explain_indicators(const MetricRequest<Dim>& request, const std::vector<cha
   });
   parallel_for(mesh.vertex_count(), [&](Index v) {
     const auto [indicated, explained, worst] = patches[v];
-    if (!(indicated > 0) || !std::isfinite(indicated)) return;
-    if (indicated < explained) {
-      curvatures[v].hessian *= std::pow(std::max(indicated / explained, 0.1), 0);
-      return;
-    }
+    if (!(indicated > explained) || !std::isfinite(indicated)) return;
     curvatures[v].hessian *= std::sqrt(std::min(indicated / explained, most_scaling));
     const double unexplained = 1 - most_scaling * explained / indicated;
     if (unexplained <= 0) return;
     const Tensor<Dim> shape = CellShape<Dim>(mesh.vertices(), mesh.cells()[worst]).unit_metric();
-    curvatures[v].hidden = std::sqrt(unexplained * indicators[worst] / (tolerated * error_of(worst, shape))) * shape;
+    curvatures[v].hidden = std::sqrt(unexplained * indicators[worst] / error_of(worst, shape)) * shape;
   });
 }
 
-/// The curvature at each vertex.
+/// Gives each vertex its measure, its edges and the mean coefficients of the side that its Hessian is from.
 template <int Dim>
-std::vector<Curvature<Dim>> curvatures_of(const MetricRequest<Dim>& request) {
+void describe_patches(const MetricRequest<Dim>& request, const HessianRecovery<Dim>& recovery,
+                      std::vector<Curvature<Dim>>& curvatures) {
   const Mesh<Dim>& mesh = request.mesh;
-  std::vector<ThinLayer> layers;
-  if constexpr (Dim == 2) layers = LayerFinder(request).layers();
-  std::vector<char> thin(mesh.vertices().size());
-  for (const ThinLayer& layer : layers) thin[layer.ends[0]] = thin[layer.ends[1]] = 1;
-  const HessianRecovery<Dim> recovery(mesh, request.values, request.diffusion, thin);
-  std::vector<Curvature<Dim>> curvatures(mesh.vertices().size());
   request.topology.schedule.for_cells([&](Index c) {
+    const Cell<Dim>& cell = mesh.cells()[c];
     const double share = recovery.measure(c) / (Dim + 1);
-    for (const Index vertex : mesh.cells()[c]) {
-      if (!recovery.belongs(vertex, c)) continue;
-      curvatures[vertex].diffusion += share * request.diffusion[c];
-      curvatures[vertex].absorption += share * request.absorption[c];
-      curvatures[vertex].measure += share;
+    for (int i = 0; i <= Dim; ++i) {
+      if (!recovery.belongs(cell[i], c)) continue;
+      const Point<Dim> edge = mesh.vertices()[cell[(i + 1) % (Dim + 1)]] - mesh.vertices()[cell[i]];
+      Curvature<Dim>& curvature = curvatures[cell[i]];
+      curvature.spread += edge * edge.transpose();
+      curvature.diffusion += share * request.diffusion[c];
+      curvature.absorption += share * request.absorption[c];
+      curvature.measure += share;
     }
   });
-  const EdgeGraph& graph = *request.topology.graph;
-  for (Index v = 0; v < mesh.vertex_count(); ++v)
-    for (Index e = graph.first[v]; e < graph.first[v + 1]; ++e) {
-      const Point<Dim> d = mesh.vertices()[v] - mesh.vertices()[graph.head[e]];
-      curvatures[v].spread += d * d.transpose();
-      curvatures[graph.head[e]].spread += d * d.transpose();
-    }
   parallel_for(mesh.vertex_count(), [&](Index v) {
     curvatures[v].hessian = recovery.at(v);
     curvatures[v].diffusion /= curvatures[v].measure;
     curvatures[v].absorption /= curvatures[v].measure;
   });
-  if (request.squared_indicators.size() > 0) explain_indicators(request, thin, curvatures);
-  if constexpr (Dim == 2) {
-    for (const ThinLayer& layer : layers)
-      for (const Index v : layer.ends) curvatures[v].measure = 0;
-    for (const ThinLayer& layer : layers)
-      for (const Index v : layer.ends) {
-        curvatures[v].measure += layer.area / 2;
-        curvatures[v].hidden += layer.hessian / 2;
-        curvatures[v].hessian.setZero();
-      }
+}
+
+/// The vertices of a thin layer stand for that layer alone.
+template <int Dim>
+void impose_layers(const std::vector<ThinLayer<Dim>>& layers, std::vector<Curvature<Dim>>& curvatures) {
+  for (const ThinLayer<Dim>& layer : layers) {
+    for (const Index vertex : layer.vertices) {
+      curvatures[vertex].hessian.setZero();
+      curvatures[vertex].measure = 0;
+    }
   }
+  for (const ThinLayer<Dim>& layer : layers) {
+    for (const Index vertex : layer.vertices) {
+      curvatures[vertex].hidden += layer.hessian / Dim;
+      curvatures[vertex].measure += layer.measure / Dim;
+    }
+  }
+}
+
+/// The curvature at each vertex.
+template <int Dim>
+std::vector<Curvature<Dim>> curvatures_of(const MetricRequest<Dim>& request) {
+  std::vector<ThinLayer<Dim>> layers;
+  if constexpr (Dim == 2) layers = LayerFinder(request).layers();
+  std::vector<char> thin(request.mesh.vertices().size());
+  for (const ThinLayer<Dim>& layer : layers) {
+    for (const Index vertex : layer.vertices) thin[vertex] = 1;
+  }
+  std::vector<Curvature<Dim>> curvatures(thin.size());
+  describe_patches(request, HessianRecovery<Dim>(request.mesh, request.values, request.diffusion, thin), curvatures);
+  if (request.squared_indicators.size() > 0) explain_indicators(request, thin, curvatures);
+  impose_layers(layers, curvatures);
   return curvatures;
 }
 

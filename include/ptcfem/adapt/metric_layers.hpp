@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <vector>
 
@@ -10,10 +11,11 @@
 namespace ptcfem::detail {
 
 /// A layer along a facet that is much thinner than the cell on that facet.
+template <int Dim>
 struct ThinLayer {
-  std::array<Index, 2> ends;  ///< of the facet
-  Tensor<2> hessian;          ///< in modulus, at the facet
-  double area;
+  std::array<Index, Dim> vertices;  ///< of the facet
+  Tensor<Dim> hessian;              ///< in modulus, at the facet
+  double measure;
 };
 
 /// Finds layers that fall between a facet and the first row of vertices. There the values only show how jagged that
@@ -36,7 +38,7 @@ class LayerFinder {
     }
   }
 
-  [[nodiscard]] const std::vector<ThinLayer>& layers() const { return layers_; }
+  [[nodiscard]] const std::vector<ThinLayer<2>>& layers() const { return layers_; }
 
  private:
   /// The cells at a vertex.
@@ -79,7 +81,7 @@ class LayerFinder {
     const double height = 2 * area / length;
     const Behind& behind = behind_[apex];
     const double natural_width = std::sqrt(request_.diffusion[c] / behind.absorption);
-    if (!(height > 1 * natural_width)) return;
+    if (!(height > natural_width)) return;
 
     const Point<2> tangent = edge / length;
     const Point<2> normal(-tangent[1], tangent[0]);
@@ -89,7 +91,7 @@ class LayerFinder {
     if (step <= 1024 * machine_epsilon * std::abs(request_.values[apex]) || std::abs(further) > 0.35 * std::abs(rise))
       return;
 
-    const double width = std::max(natural_width * 1, height / 1e4);
+    const double width = std::max(natural_width, height / 1e4);
     const double bend = curvature(mesh_.vertices()[ends[0]] + edge / 2, length, piece);
     const Tensor<2> hessian =
         step / width * (normal * normal.transpose() / width + bend * tangent * tangent.transpose());
@@ -106,7 +108,7 @@ class LayerFinder {
   const Mesh<2>& mesh_;
   std::vector<bool> on_facet_;
   std::vector<Behind> behind_;
-  std::vector<ThinLayer> layers_;
+  std::vector<ThinLayer<2>> layers_;
 };
 
 }  // namespace ptcfem::detail

@@ -44,10 +44,6 @@ inline void fit(Triangulation& mesh, Index target, Index limit) {
   target = std::min(std::max(target, outline + target / 2), limit);
   even_out(mesh, target, limit);
   Smoother smoother(mesh);
-  for (int sweep = 0; sweep < 0; ++sweep) {
-    smoother.sweep();
-    flip_edges(mesh);
-  }
   land(mesh, target);
   for (int sweep = 0; sweep < 3; ++sweep) {
     if (sweep > 0) flip_edges(mesh);

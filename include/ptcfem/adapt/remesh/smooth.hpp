@@ -43,13 +43,11 @@ class Smoother {
 
     // The minimum of the parabola through what is known along the step.
     const double gain = 1 - error_at(site.position + step);
-    double share = std::clamp(-slope / (2 * std::max(-gain - slope, 1e-9)), 0.2, 1.0);
-    if (gain <= 0 || share > 1.0) {
-      if (error_at(site.position + share * step) >= 1) share = gain > 0 ? 1 : 0;
-    }
+    const double share = std::clamp(-slope / (2 * std::max(-gain - slope, 1e-9)), 0.2, 1.0);
+    if (gain <= 0 && error_at(site.position + share * step) >= 1) return;
     const Index piece = mesh_.edges[fan.front()].piece;
     const Point<2> point = mesh_.between(site.position, site.position + step, share, piece);
-    if (share == 0 || !admits(fan, point)) return;
+    if (!admits(fan, point)) return;
     mesh_.move(site, point);
     for (const Index h : fan) mesh_.disturb(h);
   }
