@@ -30,7 +30,7 @@ constexpr double pi2 = std::numbers::pi * std::numbers::pi;
 
 /// Multigrid even on the small meshes of these tests.
 struct EagerMultigrid : MultigridSolver {
-  EagerMultigrid() : MultigridSolver(60) {}
+  EagerMultigrid() : MultigridSolver(500) {}
 };
 
 template <LinearSolver Solver>
@@ -121,7 +121,8 @@ TEMPLATE_TEST_CASE("Every linear solver", "[linear]", CholeskySolver, EagerMulti
 TEST_CASE("The adapter drives CHOLMOD", "[linear]") {
 #ifdef PTCFEM_HAVE_CHOLMOD
   using Cholmod = Eigen::CholmodSupernodalLLT<Sparse>;
-  check_refinement_sequence(SolverAdapter<Cholmod>([](Cholmod& solver) { solver.cholmod().print = 0; }));
+  const SolverAdapter<Cholmod> adapter([](Cholmod& solver) { solver.cholmod().print = 0; });
+  check_refinement_sequence(adapter);
 #else
   std::cout << "SKIPPED: CHOLMOD was not found\n";
 #endif

@@ -39,7 +39,7 @@ int iterations(MultigridSolver& solver, const SymmetricMatrix& matrix) {
 
 }  // namespace
 
-TEST_CASE("Multigrid needs no more iterations on finer meshes", "[linear]") {
+TEST_CASE("Multigrid needs few iterations on every level", "[linear]") {
   Grid grid = systems::square(4, 0.2);
   MultigridSolver solver(100);
   grid.announce(solver);
@@ -149,7 +149,7 @@ TEST_CASE("Multigrid does not overlook a soft mode", "[linear]") {
   }
 }
 
-TEST_CASE("Multigrid gives the same bits on any number of threads", "[linear]") {
+TEST_CASE("Multigrid gives the same bits on any number of threads", "[linear][slow]") {
   const auto solve_with = [](int threads) {
     const detail::ThreadScope scope(threads);
     Grid grid = systems::square(84, 0.25, 1e-3);
@@ -168,8 +168,8 @@ TEST_CASE("Multigrid gives the same bits on any number of threads", "[linear]") 
 }
 
 TEST_CASE("The automatic solver turns direct where multigrid gives up", "[linear]") {
-  const Grid grid = systems::square(100);
-  const SymmetricMatrix matrix = helmholtz(grid, -25000);  // four cells a wavelength
+  const Grid grid = systems::square(112);
+  const SymmetricMatrix matrix = helmholtz(grid, -30000);  // four cells a wavelength
   const Vector truth = systems::without_fixed(matrix, systems::noise(grid.size()));
   const Vector load = systems::times(matrix, truth);
   Vector found(grid.size());
@@ -183,4 +183,17 @@ TEST_CASE("The automatic solver turns direct where multigrid gives up", "[linear
   REQUIRE(automatic.factorize(matrix, Definiteness::any));
   CHECK(automatic.solve(load, found, 1e-6).solved);
   CHECK((found - truth).norm() <= 1e-6 * truth.norm());
+}
+
+TEST_CASE("Multigrid solves along lines where the cells are aligned", "[linear]") {
+  // Right triangles a million times as long as wide: a point smoother would not converge at all.
+  auto data = systems::square(1).mesh.data();
+  data.vertices = {{0, 0}, {1e-6, 0}, {1e-6, 1}, {0, 1}};
+  data.cells = {{1, 2, 0}, {3, 0, 2}};
+  data.cell_pieces = {0, 0};
+  data.facets = {{{0, 1}, 0}, {{1, 2}, 0}, {{2, 3}, 0}, {{3, 0}, 0}};
+  Grid grid{Mesh<2>(data)};
+  MultigridSolver solver(300);
+  cut(grid, solver, 7);
+  CHECK(iterations(solver, helmholtz(grid, 0)) <= 3);
 }

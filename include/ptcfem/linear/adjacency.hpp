@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "ptcfem/linear/raw_array.hpp"
 #include "ptcfem/mesh/edge_graph.hpp"
 
 namespace ptcfem::detail {
@@ -16,9 +17,8 @@ class Adjacency {
     Index edge;
   };
 
-  Adjacency() = default;
-
-  explicit Adjacency(const EdgeGraph& graph) : first_(graph.first.size() + 1), neighbours_(2 * graph.head.size()) {
+  explicit Adjacency(const EdgeGraph& graph)
+      : first_(large_array<Index>(graph.first.size() + 1)), neighbours_(2 * graph.head.size()) {
     // first_[v + 1] is the next free place of v, and so ends as the first place of v + 1.
     for (const Index head : graph.head) ++first_[head + 2];
     std::partial_sum(first_.begin(), first_.end(), first_.begin());
@@ -42,7 +42,7 @@ class Adjacency {
 
  private:
   std::vector<Index> first_;
-  std::vector<Neighbour> neighbours_;
+  RawArray<Neighbour> neighbours_;
 };
 
 }  // namespace ptcfem::detail

@@ -12,7 +12,7 @@ namespace ptcfem::detail {
 /// so the blocks are fewer and longer than `Ranges`, and their number is a power of two to share out evenly.
 class Blocks {
  public:
-  static constexpr Index most = 16;
+  static constexpr Index most = 8;
 
   explicit Blocks(Index size)
       : size_(size), count_(static_cast<Index>(std::bit_floor<std::uint32_t>(std::clamp(size / shortest, 1, most)))) {}

@@ -49,7 +49,7 @@ class CholeskySolver {
   void substitute(Eigen::VectorXd& x) { envelope_ ? envelope_->solve(x) : sparse_->solve(x); }
 
  private:
-  static constexpr double envelope_limit = 8000;  // multiplications a vertex; above it the sparse factor is faster
+  static constexpr double envelope_limit = 4500;  // multiplications a vertex; above it the sparse factor is faster
   static constexpr double rounding_floor = 1e-8;  // a correction that stops shrinking below this is rounding noise
 
   /// Iterative refinement, which mends the growth that a small pivot causes in an indefinite matrix.

@@ -30,10 +30,10 @@ class ConjugateGradients {
 
   explicit ConjugateGradients(const EdgeGraph& graph)
       : multiply_(graph),
-        residual_(graph.vertex_count()),
-        preconditioned_(size()),
-        direction_(size()),
-        image_(size()) {}
+        residual_(large_vector(graph.vertex_count())),
+        preconditioned_(large_vector(size())),
+        direction_(large_vector(size())),
+        image_(large_vector(size())) {}
 
   /// A vector that is free between solves.
   Eigen::VectorXd& scratch() { return image_; }
@@ -52,7 +52,7 @@ class ConjugateGradients {
       hierarchy.cycle(residual_, preconditioned_, image_);
       const double product = inner_product(residual_, preconditioned_);
       if (product == 0) return (residual_.array() == 0).all() ? Outcome::converged : Outcome::stalled;
-      const double hidden = soft_modes_.hidden_energy(preconditioned_);
+      const double hidden = soft_modes_.hidden_energy(preconditioned_, std::abs(product));
       turn(iterations_++ == 0 ? 0 : product / last_product);
       multiply_(*matrix_, direction_, image_);
       const double curvature = inner_product(direction_, image_);

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "ptcfem/linear/adjacency.hpp"
+#include "ptcfem/linear/processor.hpp"
 #include "ptcfem/linear/symmetric_matrix.hpp"
 
 namespace ptcfem::detail {
@@ -63,13 +64,17 @@ class EnvelopeFactor {
 
   /// Returns D.
   const Eigen::VectorXd& factorize(const SymmetricMatrix& matrix) {
+    blocks_.reserve(first_.back());
+    if (blocks_.empty()) prefer_huge_pages(blocks_.data(), first_.back() * sizeof(Block));
     blocks_.assign(first_.back(), Block::Zero());
     pivots_.resize(4 * column_count());
     permuted_.resize(4 * column_count());
     for (Index k = size(); k < 4 * column_count(); ++k) entry(k, k) = 1;
     for (Index v = 0; v < size(); ++v) entry(place_[v], place_[v]) = matrix.diagonal[v];
     for_entries(*matrix.graph, [&](Index row, Index column, Index e) { entry(row, column) = matrix.off_diagonal[e]; });
-    for (Index k = 0; k < column_count(); ++k) eliminate(k);
+    with_wide_vectors([&] {
+      for (Index k = 0; k < column_count(); ++k) eliminate(k);
+    });
     return pivots_;
   }
 
@@ -124,6 +129,22 @@ class EnvelopeFactor {
     return inverse;
   }
 
+  /// results[i] −= left[i]·rightᵀ. Eigen would not use wider vectors than the whole program is compiled for.
+  static void subtract_products(Block* results, const Block* left, Index count, const Block& right) {
+#ifdef __GNUC__
+    using Column = double __attribute__((vector_size(32), aligned(8), may_alias));
+    for (Index i = 0; i < count; ++i) {
+      const auto* const from = reinterpret_cast<const Column*>(left[i].data());
+      auto* const to = reinterpret_cast<Column*>(results[i].data());
+      const Column a = from[0], b = from[1], c = from[2], d = from[3];
+#pragma GCC unroll 4
+      for (int k = 0; k < 4; ++k) to[k] = to[k] - a * right(k, 0) - b * right(k, 1) - c * right(k, 2) - d * right(k, 3);
+    }
+#else
+    for (Index i = 0; i < count; ++i) results[i].noalias() -= left[i] * right.transpose();
+#endif
+  }
+
   /// Makes column k that of L, with its diagonal block inverted, and takes its share from the later columns.
   void eliminate(Index k) {
     Block* const own = column(k);
@@ -136,7 +157,7 @@ class EnvelopeFactor {
       const Block scaled = own[j] * inverse.transpose();  // this block of L·D
       own[j] = scaled * inverse_pivots.asDiagonal();
       Block* const later = column(k + j);
-      for (Index i = j; i < count; ++i) later[i - j].noalias() -= own[i] * scaled.transpose();
+      subtract_products(later, own + j, count - j, scaled);
     }
   }
 

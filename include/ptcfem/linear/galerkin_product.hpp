@@ -41,7 +41,7 @@ class GalerkinProduct {
  public:
   explicit GalerkinProduct(const EdgeGraph& coarse)
       : adjacency_(coarse),
-        lower_(coarse.edge_count()),
+        lower_(large_vector(coarse.edge_count())),
         sums_(std::min(ThreadScope::count(), Blocks(4 * coarse.vertex_count()).count()),
               Eigen::VectorXd(coarse.vertex_count())) {}
 
@@ -51,9 +51,6 @@ class GalerkinProduct {
   void compute(const SymmetricMatrix& fine, const Prolongation& prolongation, const Restriction& restriction,
                SymmetricMatrix& coarse) {
     const Index size = prolongation.coarse_count();
-    coarse.diagonal.resize(size);
-    coarse.off_diagonal.resize(lower_.size());
-    coarse.fixed.resize(size);
     parallel_for(size, [&](Index v) { coarse.fixed[v] = fine.fixed[prolongation.twins[v]]; });
     const auto tasks = static_cast<Index>(sums_.size());  // each row is computed alone, so their number changes nothing
     parallel_tasks(tasks, [&](Index task) {

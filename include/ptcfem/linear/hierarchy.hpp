@@ -1,7 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
-#include <algorithm>
+#include <cmath>
 #include <deque>
 #include <memory>
 #include <utility>
@@ -15,7 +15,8 @@ namespace ptcfem::detail {
 /// solver at the bottom. What was planned for a level is kept while the mesh is refined further.
 class Hierarchy {
  public:
-  /// Meshes of up to `direct_limit` vertices get no level below them.
+  /// A mesh without ancestry gets no level below it up to `direct_limit` vertices. Other levels cost less to set up,
+  /// and go down to a twelfth of that.
   explicit Hierarchy(Index direct_limit) : direct_limit_(direct_limit) {}
   /// A copy starts afresh, as that of the direct solver does.
   Hierarchy(const Hierarchy& other) : direct_limit_(other.direct_limit_) {}
@@ -27,7 +28,7 @@ class Hierarchy {
   void set_mesh(const std::shared_ptr<const EdgeGraph>& graph, const Ancestry* ancestry) {
     const bool refines = ancestry != nullptr && finest_ && ancestry->coarse_count == finest_->vertex_count();
     const bool chain = graph->edge_count() < graph->vertex_count();  // 1D
-    if (chain || graph->vertex_count() <= (refines ? direct_limit_ / 4 : direct_limit_)) {
+    if (chain || graph->vertex_count() <= (refines ? direct_limit_ / 12 : direct_limit_)) {
       levels_.clear();
     } else if (!refines) {
       restart();
@@ -60,9 +61,9 @@ class Hierarchy {
   void cycle(const Eigen::VectorXd& right_side, Eigen::VectorXd& x, Eigen::VectorXd& scratch, std::size_t depth = 0) {
     if (depth == levels_.size()) return bottom_.substitute(x = right_side);
     Level& level = levels_[depth];
-    level.descend(matrix(depth), right_side, x, scratch);
+    level.descend(right_side, x, scratch);
     cycle(level.coarse_right_side, level.coarse_x, level.coarse_scratch, depth + 1);
-    level.ascend(matrix(depth), right_side, x, scratch);
+    level.ascend(right_side, x, scratch);
   }
 
   /// The entries on all levels over those on the finest.
@@ -112,7 +113,7 @@ class Hierarchy {
     if (!level.algebraic()) return true;
     levels_.resize(depth + 1);
     const Index size = level.prolongation().coarse_count();
-    if (size > direct_limit_ / 6 && size < 0.8 * level.prolongation().fine_count()) levels_.emplace_back();
+    if (size > direct_limit_ / 12 && size < 0.8 * level.prolongation().fine_count()) levels_.emplace_back();
     return true;
   }
 

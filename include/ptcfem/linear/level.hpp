@@ -47,9 +47,12 @@ class Level {
     if (algebraic_)
       coarse_.graph = std::make_shared<const EdgeGraph>(galerkin_pattern(adjacency, prolongation_, *restriction_));
     product_.emplace(*coarse_.graph);
-    coarse_right_side.resize(prolongation_.coarse_count());
-    coarse_x.resize(prolongation_.coarse_count());
-    coarse_scratch.resize(prolongation_.coarse_count());
+    coarse_.diagonal = large_vector(prolongation_.coarse_count());
+    coarse_.off_diagonal = large_vector(coarse_.graph->edge_count());
+    coarse_.fixed.resize(prolongation_.coarse_count());
+    coarse_right_side = large_vector(prolongation_.coarse_count());
+    coarse_x = large_vector(prolongation_.coarse_count());
+    coarse_scratch = large_vector(prolongation_.coarse_count());
   }
 
   [[nodiscard]] const Adjacency& coarse_adjacency() const { return product_->adjacency(); }
@@ -62,22 +65,20 @@ class Level {
   }
 
   /// Smooths from x = 0 and makes the residual the coarse right side.
-  void descend(const SymmetricMatrix& matrix, const Eigen::VectorXd& right_side, Eigen::VectorXd& x,
-               Eigen::VectorXd& scratch) {
-    smoother_->presmooth(matrix, right_side, x, scratch);
+  void descend(const Eigen::VectorXd& right_side, Eigen::VectorXd& x, Eigen::VectorXd& scratch) {
+    smoother_->presmooth(right_side, x, scratch);
     parallel_for(prolongation_.coarse_count(), [&](Index v) {
       coarse_right_side[v] = coarse_.fixed[v] != 0 ? 0 : combine((*restriction_)[v], scratch);
     });
   }
 
   /// Adds the coarse solution to x and smooths again, which also returns the fixed vertices to 0.
-  void ascend(const SymmetricMatrix& matrix, const Eigen::VectorXd& right_side, Eigen::VectorXd& x,
-              Eigen::VectorXd& scratch) {
-    parallel_for(matrix.graph->vertex_count(), [&](Index v) {
+  void ascend(const Eigen::VectorXd& right_side, Eigen::VectorXd& x, Eigen::VectorXd& scratch) {
+    parallel_for(prolongation_.fine_count(), [&](Index v) {
       x[v] += combine(prolongation_[v], coarse_x);
       scratch[v] = right_side[v];
     });
-    smoother_->postsmooth(matrix, scratch, x);
+    smoother_->postsmooth(scratch, x);
   }
 
   Eigen::VectorXd coarse_right_side;

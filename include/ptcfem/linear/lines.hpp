@@ -5,11 +5,13 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
-#include <numeric>
+#include <span>
+#include <utility>
 #include <vector>
 
 #include "ptcfem/linear/adjacency.hpp"
 #include "ptcfem/linear/blocks.hpp"
+#include "ptcfem/linear/raw_array.hpp"
 #include "ptcfem/linear/symmetric_matrix.hpp"
 #include "ptcfem/mesh/parallel.hpp"
 
@@ -21,19 +23,27 @@ namespace ptcfem::detail {
 class Lines {
  public:
   Lines(const SymmetricMatrix& matrix, const Adjacency& adjacency)
-      : adjacency_(adjacency), links_(strongest_links(matrix, adjacency)), stage_of_(links_.size(), unseen) {
+      : adjacency_(adjacency),
+        links_(strongest_links(matrix, adjacency)),
+        stage_of_(large_array<Index>(links_.size())) {
+    std::fill(stage_of_.begin(), stage_of_.end(), unseen);
     order_.reserve(links_.size());
+    prefer_huge_pages(order_.data(), links_.size() * sizeof(Index));
     const Blocks blocks(adjacency.vertex_count());
     for (Index block = 0; block < blocks.count(); ++block) {
       while (size() < blocks.end(block)) trace_tile(blocks.end(block));
       first_stage_.push_back(stage_count());
+      most_couplings_.push_back(std::exchange(free_ends_, 0) / 2);
     }
+    links_ = {};  // their memory serves the smoother
   }
 
   [[nodiscard]] Index block_count() const { return static_cast<Index>(first_stage_.size()) - 1; }
   /// The stages of a block end where those of the next begin.
   [[nodiscard]] Index first_stage(Index block) const { return first_stage_[block]; }
   [[nodiscard]] Index stage_of(Index vertex) const { return stage_of_[vertex]; }
+  /// A bound on the edges that join two stages of a block.
+  [[nodiscard]] std::size_t most_couplings(Index block) const { return most_couplings_[block]; }
   /// The number of vertices in all earlier stages.
   [[nodiscard]] Index vertices_before(Index stage) const { return first_vertex_[stage]; }
   /// The vertices of a stage, line after line.
@@ -50,9 +60,9 @@ class Lines {
   static constexpr double least_strength = 0.26;  // of −a_ij / √(a_ii·a_jj), which is ¼ on a square grid and at most ½
 
   /// The two neighbours that each vertex is tied to most, or the vertex itself where it has no strong tie.
-  static std::vector<Links> strongest_links(const SymmetricMatrix& matrix, const Adjacency& adjacency) {
-    std::vector<Links> links(adjacency.vertex_count());
-    Eigen::VectorXd scale(adjacency.vertex_count());
+  static RawArray<Links> strongest_links(const SymmetricMatrix& matrix, const Adjacency& adjacency) {
+    RawArray<Links> links(adjacency.vertex_count());
+    Eigen::VectorXd scale = large_vector(adjacency.vertex_count());
     parallel_for(adjacency.vertex_count(), [&](Index v) { scale[v] = 1 / std::sqrt(std::abs(matrix.diagonal[v])); });
     parallel_for(adjacency.vertex_count(), [&](Index v) {
       // The strength in the upper half and the vertex in the lower: a maximum finds both, without a branch.
@@ -125,19 +135,22 @@ class Lines {
     }
     if (contacts > 1) return false;
     taken_ |= taken;
+    free_ends_ += adjacency_.degree(vertex) - 2 * contacts;
     stage_of_[vertex] = on_this_line;
     line_.push_back(vertex);
     return true;
   }
 
   const Adjacency& adjacency_;
-  std::vector<Links> links_;
+  RawArray<Links> links_;
   std::vector<Index> stage_of_;
   std::vector<Index> order_;
   std::vector<Index> first_vertex_{0};
   std::vector<Index> first_stage_{0};
+  std::vector<std::size_t> most_couplings_;
 
   Index next_seed_ = 0;
+  std::size_t free_ends_ = 0;                             // of the edges in this block that are no links
   std::array<std::vector<Index>, most_colours> colours_;  // the vertices of this tile
   std::vector<Index> line_;
   std::uint64_t taken_ = 0;  // the colours beside this line

@@ -17,7 +17,7 @@ class MultigridSolver {
   MultigridSolver() = default;
 
   /// Meshes of up to `direct_limit` vertices are solved directly; refined ones, which bring their levels with them,
-  /// up to a quarter of that. Meshes in 1D always are.
+  /// up to a twelfth of that. Meshes in 1D always are.
   explicit MultigridSolver(Index direct_limit) : hierarchy_(direct_limit) {}
 
   /// Announces a mesh; see LinearSolver.
@@ -54,7 +54,7 @@ class MultigridSolver {
   [[nodiscard]] bool gave_up() const { return gave_up_; }
 
  private:
-  detail::Hierarchy hierarchy_{8000};
+  detail::Hierarchy hierarchy_{24000};
   std::optional<detail::ConjugateGradients> iteration_;
   bool gave_up_ = false;
 };

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "ptcfem/linear/raw_array.hpp"
 #include "ptcfem/mesh/edge_graph.hpp"
 #include "ptcfem/mesh/parallel.hpp"
 
@@ -42,7 +43,7 @@ class Prolongation {
  public:
   Prolongation() = default;
   Prolongation(int width, Index fine_count, std::vector<Index> coarse_twins)
-      : twins(std::move(coarse_twins)), width_(width), shares_(width_ * fine_count) {}
+      : twins(std::move(coarse_twins)), width_(width), shares_(large_array<Share>(width_ * fine_count)) {}
 
   [[nodiscard]] Index fine_count() const { return static_cast<Index>(shares_.size() / width_); }
   [[nodiscard]] Index coarse_count() const { return static_cast<Index>(twins.size()); }
@@ -107,7 +108,7 @@ class Restriction {
       for (const auto [vertex, weight] : prolongation[v]) first_[vertex] += weight != 0 ? 1 : 0;
     }
     std::partial_sum(first_.begin(), first_.end(), first_.begin());
-    shares_.resize(first_.back());
+    shares_ = RawArray<Share>(first_.back());
     for (Index v = prolongation.fine_count() - 1; v >= 0; --v) {
       for (const auto [vertex, weight] : prolongation[v]) {
         if (weight != 0) shares_[--first_[vertex]] = {v, weight};
@@ -121,7 +122,7 @@ class Restriction {
 
  private:
   std::vector<Index> first_;
-  std::vector<Share> shares_;
+  RawArray<Share> shares_;
 };
 
 /// The value of a linear combination.

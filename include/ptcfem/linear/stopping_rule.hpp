@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "ptcfem/linear/multiply.hpp"
+#include "ptcfem/mesh/large_array.hpp"
 
 namespace ptcfem::detail {
 
@@ -22,7 +23,7 @@ class StoppingRule {
     const double ratio = total_ == 0 ? 0 : energy / last_;
     total_ += last_ = energy;
     // Twice the geometric series, as convergence slows down when the rough part of the error is gone.
-    const double to_come = energy * std::max(2 * ratio / std::max(1 - ratio, 0.1), 0.5);
+    const double to_come = energy * std::max(2 * ratio / std::max(1 - ratio, 0.1), 0.3);
     streak_ = to_come + hidden <= tolerance_ * tolerance_ * total_ ? streak_ + 1 : 0;
     return streak_ >= confirmations_;
   }
@@ -48,21 +49,24 @@ class SoftModeGuard {
     parallel_for(size, [&](Index v) { ones[v] = matrix.fixed[v] != 0 ? unknown : 1; });
     multiply(matrix, ones, sums);
     const auto gain = [&](Index v) { return std::isless(sums[v], -1e-13 * matrix.diagonal[v]) ? -sums[v] : 0; };
-    gains_.resize(size);
+    if (gains_.size() != size) gains_ = large_vector(size);
     needed_ = parallel_max(size, gain) > 0;
     if (needed_) parallel_for(size, [&](Index v) { gains_[v] = gain(v); });
   }
 
   /// The energy of the soft error that may be behind this result of a V-cycle.
-  [[nodiscard]] double hidden_energy(const Eigen::VectorXd& correction) const {
+  [[nodiscard]] double hidden_energy(const Eigen::VectorXd& correction, double apparent_energy) const {
     if (!needed_) return 0;
     const auto size = static_cast<Index>(gains_.size());
-    return weight * parallel_sum(size, [&](Index v) { return gains_[v] * correction[v] * correction[v]; });
+    const double gain = parallel_sum(size, [&](Index v) { return gains_[v] * correction[v] * correction[v]; });
+    return std::min(weight * gain, most_overrated * apparent_energy);
   }
 
  private:
-  // A mode of energy λ, relative to its gain, which the cycle takes for Λ is covered if Λ² ≤ weight·λ.
+  // A mode of energy λ, relative to its gain, which the cycle takes for Λ is covered if Λ² ≤ weight·λ and
+  // Λ ≤ most_overrated·λ.
   static constexpr double weight = 30;
+  static constexpr double most_overrated = 100;
 
   Eigen::VectorXd gains_;
   bool needed_ = false;

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+
+#include "ptcfem/mesh/large_array.hpp"
+
+namespace ptcfem::detail {
+
+/// A large array that is not initialised, so its memory is first touched by the threads that fill it.
+template <class Item>
+class RawArray {
+ public:
+  RawArray() = default;
+  explicit RawArray(std::size_t size) : items_(new Item[size]), size_(size) {
+    prefer_huge_pages(data(), size * sizeof(Item));
+  }
+
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] const Item* data() const { return items_.get(); }
+  Item* data() { return items_.get(); }
+  const Item& operator[](std::size_t i) const { return items_[i]; }
+  Item& operator[](std::size_t i) { return items_[i]; }
+
+ private:
+  std::unique_ptr<Item[]> items_;
+  std::size_t size_ = 0;
+};
+
+}  // namespace ptcfem::detail
