@@ -19,15 +19,16 @@ inline Tensor<2> symmetric_factor(const Tensor<2>& map) {
 
 /// Shrinks `size` into a neighbour's cell, enlarged by 1 + growth·(their distance in such cells).
 inline void grade(Tensor<2>& size, const Tensor<2>& neighbour, const Point<2>& edge, double growth) {
-  const Tensor<2> inverse =
-      Tensor<2>{{neighbour(1, 1), -neighbour(0, 1)}, {-neighbour(0, 1), neighbour(0, 0)}} / determinant(neighbour);
-  const double factor = 1 + growth * (inverse * edge).norm();
-  const Tensor<2> relative = inverse * size / factor;
-  if (relative.squaredNorm() <= 1) return;
+  const Tensor<2> adjugate{{neighbour(1, 1), -neighbour(0, 1)}, {-neighbour(0, 1), neighbour(0, 0)}};
+  const double area = determinant(neighbour);
+  const double factor = 1 + growth * (adjugate * edge).norm() / area;
+  const Tensor<2> relative =
+      adjugate * size * (1 / (area * factor));  // the cell, where the enlarged one is the unit disk
+  const double product = determinant(relative);
+  if (relative.squaredNorm() <= 1 + std::min(product * product, 1.0)) return;  // no singular value exceeds 1
   const Spectrum spectrum(relative * relative.transpose());
-  if (spectrum.major <= 1) return;
   const double major = std::sqrt(spectrum.major);
-  const double minor = determinant(size) / (determinant(neighbour) * factor * factor * major);
+  const double minor = determinant(size) / (area * factor * factor * major);
   size = symmetric_factor(factor * neighbour * spectrum.with(1, std::min(minor, 1.0)));
 }
 

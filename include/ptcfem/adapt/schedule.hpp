@@ -2,9 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
-
-#include "ptcfem/problem/sampler.hpp"
 
 namespace ptcfem::detail {
 
@@ -26,8 +23,8 @@ struct Plan {
   double limit = 0;     // not to exceed
 };
 
-/// Plans the sizes of the meshes. A remeshed vertex costs ten times as much as one from a uniform cut, and a pass on
-/// a small mesh finds a layer as well as one on a large mesh. So it searches on small meshes until the layers stand
+/// Plans the sizes of the meshes. A remeshed vertex costs several times as much as one from a uniform cut, and a pass
+/// on a small mesh finds a layer as well as one on a large mesh. So it searches on small meshes until the layers stand
 /// still, grows to a base whose size is predicted from the estimate, and cuts that uniformly.
 template <int Dim>
 class Schedule {
@@ -44,8 +41,7 @@ class Schedule {
   using Action = Plan::Action;
   static constexpr double search_error = 0.15;  // a layer with this error can move, and is found again
   static constexpr double resolved_error = 0.35;
-  static constexpr double growth = Dim == 1 ? 16 : 4;
-  static constexpr double margin = Dim == 1 ? 1.1 : 1.06;  // in vertices, on what the estimate asks for
+  static constexpr double margin = 1.1;  // in vertices, on what the estimate asks for
 
   template <class FittedError>
   Plan decide(const Pass& pass, const FittedError& fitted_error) {
@@ -53,30 +49,22 @@ class Schedule {
       --cuts_left_;
       return {Action::cut};
     }
-    const double needed =
-        std::min(pass.vertices * std::pow(pass.error / pass.wanted_error, Dim), 2 * pass.max_vertices);
-    if (last_plan_.action == Action::cut || last_plan_.action == Action::top_up) {
-      if (pass.vertices > 0.97 * pass.max_vertices) return {};
-      if (std::min(needed, pass.max_vertices) < 1.3 * pass.vertices && top_ups_++ < 2) return top_up(pass, needed);
-      if (pass.vertices > 0.75 * pass.max_vertices) return {};
-      least_final_ = 1.2 * pass.vertices;
-      top_ups_ = 0;
-    } else {
-      if (last_plan_.action == Action::remesh && pass.vertices > 1.15 * last_plan_.vertices) floor_ = pass.vertices;
-      if (is_searching(pass, fitted_error(pass.vertices))) return search(pass, fitted_error);
-    }
-    return approach(pass, std::max(needed, least_final_));
+    if (last_plan_.action == Action::cut || last_plan_.action == Action::top_up) return after_last_cut(pass);
+    if (last_plan_.action == Action::remesh && pass.vertices > 1.15 * last_plan_.vertices) floor_ = pass.vertices;
+    return is_searching(pass, fitted_error) ? search(pass, fitted_error) : approach(pass);
   }
 
   /// The search goes on while a layer travels, or while remeshing at the same size still pays.
-  bool is_searching(const Pass& pass, double fitted_error) {
-    if (last_plan_.action == Action::stop) return pass.error > std::min(resolved_error, 3 * fitted_error);
-    const double expected = before_.error * std::pow(before_.vertices / pass.vertices, 1.0 / Dim);
-    const bool travels = pass.movement > std::min(2 * (pass.error + before_.error), 0.5);
-    const bool improves = pass.error < 0.8 * expected && pass.error > std::min(resolved_error, 2 * fitted_error);
-    idle_passes_ = travels || improves ? 0 : idle_passes_ + 1;
+  template <class FittedError>
+  bool is_searching(const Pass& pass, const FittedError& fitted_error) {
+    if (last_plan_.action == Action::stop)
+      return pass.error > std::min(resolved_error, 3 * fitted_error(pass.vertices));
     if (++passes_ > 1000) return false;
-    return travels || improves || (pass.error > resolved_error && idle_passes_ < 4);
+    const bool travels = pass.movement > std::min(2 * (pass.error + before_.error), 0.5);
+    const bool improves = pass.error < 0.8 * before_.error * std::pow(before_.vertices / pass.vertices, 1.0 / Dim);
+    idle_passes_ = travels || improves ? 0 : idle_passes_ + 1;
+    if (travels) return true;
+    return pass.error > resolved_error ? idle_passes_ < 4 : improves && pass.error > 3 * fitted_error(pass.vertices);
   }
 
   template <class FittedError>
@@ -88,29 +76,57 @@ class Schedule {
   }
 
   /// Grows towards the base whose cuts give the needed size, and cuts once it is there.
-  Plan approach(const Pass& pass, double needed) {
-    const double final_size = std::min(margin * needed, 0.995 * pass.max_vertices);
-    const bool is_capped = needed > 0.9 * pass.max_vertices;
-    int cuts = Dim == 1 ? 0 : static_cast<int>(std::max(0L, std::lround(std::log2(final_size / 400) / 4)));
-    while (cuts > 0 && base_for(pass, final_size, cuts) < 0.8 * floor_) --cuts;
-    const double base = base_for(pass, final_size, cuts);
-
+  Plan approach(const Pass& pass) {
     const bool is_remeshed = last_plan_.action == Action::remesh;
-    if (is_remeshed && std::abs(std::log(pass.vertices / base)) < std::log(1.6)) ++attempts_;
-    const double reached = after_cuts(pass, cuts);
-    const bool fits = reached >= (is_capped ? 0.93 * final_size : needed) && reached <= 1.3 * final_size;
-    if (is_remeshed && reached <= pass.max_vertices && (fits || attempts_ >= 3)) {
-      if (cuts > 0) {
-        attempts_ = 0;
-        cuts_left_ = cuts - 1;
-        return {Action::cut};
-      }
-      if (is_capped && attempts_ >= 2) return {};
+    const double needed = std::max(needed_size(pass), least_final_);
+    const double expected = std::max(needed * expected_saving(pass, needed), least_final_);
+    const bool is_capped = margin * expected > pass.max_vertices;
+    const double final_size = std::min(margin * expected, (1 - 0.005 * (attempts_ + 1)) * pass.max_vertices);
+    int cuts = cuts_for(final_size, is_capped);
+    while (cuts > 0 && base_for(pass, final_size, cuts) < 0.8 * (cuts > 1 ? pass.vertices : floor_)) --cuts;
+
+    if (is_capped && cuts == 0) {
+      const bool is_full = last_plan_.vertices == pass.max_vertices;
+      return is_full && attempts_ >= 2 ? Plan{} : grow(pass, pass.max_vertices);
+    }
+    const double least = is_capped ? 0.97 * final_size : needed;
+    for (int count = std::max(cuts - 1, 1); is_remeshed && count <= cuts + (Dim == 2 && !is_capped ? 1 : 0); ++count) {
+      const double reached = after_cuts(pass, count);
+      const double excess = count == 1 ? 1.7 : 1.4;  // that costs less than another remeshing
+      const bool fits = reached >= least && reached <= excess * final_size;
+      if (reached <= pass.max_vertices && (fits || (attempts_ >= 3 && count == cuts))) return start_cuts(count);
     }
     if (attempts_ >= 6) return top_up(pass, std::max(needed, 1.5 * pass.vertices));
-    const double size = std::min(base, growth * pass.vertices);
+    return grow(pass, std::max(base_for(pass, final_size, cuts), is_capped ? 0 : floor_));
+  }
+
+  /// The next of a few equal steps to the base. A Hessian is no guide for a mesh that is very much finer.
+  Plan grow(const Pass& pass, double base) {
+    const double growth = Dim == 1 ? 16 : 3.5;
+    const double present = std::max(pass.vertices, last_plan_.vertices);
+    const double steps = std::ceil(std::log(base / present) / std::log(growth));
+    const double size = steps > 1 ? present * std::pow(base / present, 1 / steps) : base;
+    if (size == base) ++attempts_;
     floor_ = std::max(floor_, std::min(size, base / 2));
-    return remesh(std::max(size, is_capped ? 0 : floor_), is_capped && size == base ? base / 0.995 : pass.max_vertices);
+    return remesh(size, pass.max_vertices);
+  }
+
+  Plan start_cuts(int count) {
+    attempts_ = 0;
+    cuts_left_ = count - 1;
+    return {Action::cut};
+  }
+
+  /// The last mesh has fallen short: by a little, which bisection makes up, or so far that a new base is cheaper.
+  Plan after_last_cut(const Pass& pass) {
+    if (pass.vertices > 0.97 * pass.max_vertices) return {};
+    const double needed = pass.vertices * std::pow(pass.error / pass.wanted_error, Dim);
+    const bool is_near_limit = pass.vertices > 0.75 * pass.max_vertices;
+    if ((needed < 1.4 * pass.vertices || is_near_limit) && top_ups_++ < 2) return top_up(pass, needed);
+    if (is_near_limit) return {};
+    least_final_ = 1.2 * pass.vertices;
+    top_ups_ = attempts_ = 0;
+    return approach(pass);
   }
 
   static Plan remesh(double vertices, double limit) { return {Action::remesh, std::min(vertices, limit), limit}; }
@@ -120,6 +136,26 @@ class Schedule {
     return {Action::top_up, size, size};
   }
 
+  /// The size at which cuts of this mesh meet the tolerance. In 2D they gain a little less than the order says, since
+  /// the Galerkin solution beats the interpolant on irregular meshes only.
+  static double needed_size(const Pass& pass) {
+    const double inner = Dim == 1 ? pass.vertices : 1.12 * (pass.vertices - pass.boundary_vertices / 2);
+    return std::min(inner * std::pow(pass.error / pass.wanted_error, Dim), 100 * pass.max_vertices);
+  }
+
+  /// The share of those vertices that will do, as each finer base fits the solution better than the last.
+  static double expected_saving(const Pass& pass, double needed) {
+    const double base = std::ldexp(needed, -Dim * cuts_for(needed, false));
+    const double coarseness = std::min(pass.error / 0.06, 1.0);
+    return Dim == 1 ? 1 : std::pow(std::clamp(pass.vertices / base, 0.1, 1.0), 0.3 * coarseness);
+  }
+
+  /// A larger base costs time and saves vertices. When these are what limits the accuracy, a small mesh is not cut.
+  static int cuts_for(double final_size, bool is_capped) {
+    const double least_base = std::max(7 * std::sqrt(final_size), is_capped ? 3000.0 : 0.0);
+    return Dim == 1 || final_size < 4 * least_base ? 0 : static_cast<int>(std::log2(final_size / least_base) / 2);
+  }
+
   /// By Euler's formula a cut multiplies V − B/2 by 4, and the number B of boundary vertices by 2.
   static double after_cuts(const Pass& pass, int cuts) {
     const double half_boundary = pass.boundary_vertices / 2;
@@ -127,10 +163,9 @@ class Schedule {
   }
 
   static double base_for(const Pass& pass, double final_size, int cuts) {
-    const double interior = std::ldexp(final_size, -Dim * cuts);
-    const double boundary =
-        pass.boundary_vertices * std::min(std::sqrt(interior / pass.vertices), interior / pass.vertices);
-    return interior + 0.45 * boundary * (1 - std::ldexp(1.0, -cuts));
+    const double inner = std::ldexp(final_size, -Dim * cuts);
+    const double ratio = inner / pass.vertices;
+    return inner + 0.45 * pass.boundary_vertices * std::min(std::sqrt(ratio), ratio) * (1 - std::ldexp(1.0, -cuts));
   }
 
   Pass before_;

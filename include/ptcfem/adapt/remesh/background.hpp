@@ -19,7 +19,12 @@ class Background {
   using Place = Location<2>;
 
   Background(const Mesh<2>& mesh, const MetricField<2>& field)
-      : mesh_(mesh), field_(field), edges_(half_edges_of(mesh)), most_steps_(64 + mesh.cell_count() / 16) {
+      : mesh_(mesh),
+        vertices_(mesh.vertices().data()),
+        cells_(mesh.cells().data()),
+        field_(field),
+        edges_(half_edges_of(mesh)),
+        most_steps_(64 + mesh.cell_count() / 16) {
     for (const Point<2>& vertex : mesh.vertices()) rounding_ = std::max(rounding_, vertex.cwiseAbs().maxCoeff());
     rounding_ *= machine_epsilon;
   }
@@ -34,6 +39,7 @@ class Background {
   [[nodiscard]] Place find(const Point<2>& point, Index cell) {
     for (Index step = 0; step < most_steps_; ++step) {
       const std::array<double, 3> areas = areas_in(cell, point);
+      if (std::min({areas[0], areas[1], areas[2]}) >= 0) return clamped(cell, areas);
       const Index beyond = step_towards(cell, areas, step);
       if (beyond == absent && is_near(cell, areas)) return clamped(cell, areas);
       if (beyond == absent) break;
@@ -46,7 +52,7 @@ class Background {
   [[nodiscard]] Metric<2> metric_at(const Place& place) const {
     Metric<2> sum{Tensor<2>::Zero(), 0};
     for (int i = 0; i < 3; ++i) {
-      const Metric<2>& corner = field_[mesh_.cells()[place.cell][i]];
+      const Metric<2>& corner = field_[cells_[place.cell][i]];
       sum.size += place.barycentric[i] * corner.size;
       sum.convexity += place.barycentric[i] * corner.convexity;
     }
@@ -55,7 +61,7 @@ class Background {
 
   /// Interpolates within the range of the cell's values, which rounding alone could leave.
   [[nodiscard]] double value_at(const Place& place, const Eigen::VectorXd& values) const {
-    const auto [a, b, c] = mesh_.cells()[place.cell];
+    const auto [a, b, c] = cells_[place.cell];
     const double value =
         place.barycentric[0] * values[a] + place.barycentric[1] * values[b] + place.barycentric[2] * values[c];
     const auto [low, high] = std::minmax({values[a], values[b], values[c]});
@@ -63,23 +69,26 @@ class Background {
   }
 
  private:
-  [[nodiscard]] const Point<2>& origin(Index h) const { return mesh_.vertices()[edges_[h].from]; }
+  [[nodiscard]] const Point<2>& origin(Index h) const { return vertices_[edges_[h].from]; }
 
   /// Twice the signed area between the point and each edge. The two cells at an edge agree on its sign.
   [[nodiscard]] std::array<double, 3> areas_in(Index cell, const Point<2>& point) const {
-    const Point<2> a = origin(3 * cell) - point;
-    const Point<2> b = origin(3 * cell + 1) - point;
-    const Point<2> c = origin(3 * cell + 2) - point;
+    const Cell<2>& corners = cells_[cell];
+    const Point<2> a = vertices_[corners[0]] - point;
+    const Point<2> b = vertices_[corners[1]] - point;
+    const Point<2> c = vertices_[corners[2]] - point;
     return {cross(a, b), cross(b, c), cross(c, a)};
   }
 
+  [[nodiscard]] Index neighbour(Index h, double area) const { return area < 0 ? edges_[h].twin : absent; }
+
   /// A neighbour on the side of the point. Varying the choice breaks the cycles that such walks can run in.
   [[nodiscard]] Index step_towards(Index cell, const std::array<double, 3>& areas, Index step) const {
-    for (Index k = 0; k < 3; ++k) {
-      const Index i = (k + step / 7) % 3;
-      if (areas[i] < 0 && edges_[3 * cell + i].twin != absent) return edges_[3 * cell + i].twin / 3;
-    }
-    return absent;
+    const std::array neighbours{neighbour(3 * cell, areas[0]), neighbour(3 * cell + 1, areas[1]),
+                                neighbour(3 * cell + 2, areas[2])};
+    const bool varies = step >= 16 && step % 7 < 3 && neighbours[step % 7] != absent;
+    const Index twin = varies ? neighbours[step % 7] : std::max({neighbours[0], neighbours[1], neighbours[2]});
+    return twin == absent ? absent : twin / 3;
   }
 
   /// Whether the point is outside the cell by no more than rounding, or the bulge of a curved facet.
@@ -104,6 +113,8 @@ class Background {
   }
 
   const Mesh<2>& mesh_;
+  const Point<2>* vertices_;
+  const Cell<2>* cells_;
   const MetricField<2>& field_;
   std::vector<HalfEdge> edges_;
   Index most_steps_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <utility>
 #include <vector>
 
@@ -19,8 +20,11 @@ struct HalfEdge {
   float length = 0;      ///< in the metric; 0 until it is measured
 };
 
-inline Index next_edge(Index h) { return h % 3 == 2 ? h - 2 : h + 1; }
-inline Index previous_edge(Index h) { return h % 3 == 0 ? h + 2 : h - 1; }
+// Written without branches, which would be mispredicted a third of the time.
+inline Index next_edge(Index h) { return h + 1 - 3 * static_cast<Index>(static_cast<std::uint32_t>(h) % 3 / 2); }
+inline Index previous_edge(Index h) {
+  return h - 1 + 3 * static_cast<Index>((static_cast<std::uint32_t>(h) + 2) % 3 / 2);
+}
 
 /// The half-edges of a mesh.
 inline std::vector<HalfEdge> half_edges_of(const Mesh<2>& mesh) {

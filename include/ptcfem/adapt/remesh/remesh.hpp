@@ -28,7 +28,7 @@ Remeshed<Dim> remesh(const Mesh<Dim>& mesh, const Eigen::VectorXd& values, const
     return {equidistribution.mesh(), equidistribution.values()};
   } else {
     Background background(mesh, field);
-    Triangulation triangulation(background);
+    Triangulation triangulation(background, target);
     fit(triangulation, target, vertex_limit);
     std::vector<Index> hosts;
     Remeshed<2> result{Mesh<2>(renumber(triangulation, hosts)), Eigen::VectorXd(triangulation.vertex_count)};

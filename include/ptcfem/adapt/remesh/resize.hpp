@@ -41,8 +41,14 @@ struct Misfits {
   void find(Triangulation& mesh, double shortest, double longest) {
     too_short.clear();
     too_long.clear();
-    for (Index h = 0; h < mesh.edge_end(); ++h) {
-      if (!mesh.leads(h)) continue;
+    leading_.resize(mesh.edges.size() + 1);
+    std::size_t count = 0;
+    for (Index h = 0; h < mesh.edge_end(); ++h) {  // without a branch, which would be mispredicted half of the time
+      leading_[count] = h;
+      count += mesh.leads(h) ? 1 : 0;
+    }
+    leading_.resize(count);
+    for (const Index h : leading_) {
       const double length = fitted_length(mesh, h);
       if (length < shortest) too_short.push_back({length, h, mesh.from(h), mesh.to(h)});
       if (length > longest) too_long.push_back({length, h, mesh.from(h), mesh.to(h)});
@@ -51,6 +57,9 @@ struct Misfits {
 
   std::vector<Candidate> too_short;
   std::vector<Candidate> too_long;
+
+ private:
+  std::vector<Index> leading_;
 };
 
 /// Sorts by `badness`, the worst first, into classes 9 % wide. Within a class, neighbours in memory stay so.

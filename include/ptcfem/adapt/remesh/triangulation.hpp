@@ -12,14 +12,15 @@ namespace ptcfem::detail {
 
 /// A mesh that local operations change in place. Removed vertices and cells stay in the arrays, marked.
 struct Triangulation {
-  explicit Triangulation(Background& old)
-      : background(old),
-        sites(old.mesh().vertices().size()),
-        edges(old.edges()),
-        cell_pieces(old.mesh().cell_pieces()),
-        unsettled(cell_pieces.size(), 1),
-        vertex_count(old.mesh().vertex_count()),
-        least_height(256 * old.rounding()) {
+  Triangulation(Background& old, Index target)
+      : background(old), vertex_count(old.mesh().vertex_count()), least_height(256 * old.rounding()) {
+    const auto room = static_cast<std::size_t>(std::max(vertex_count + target / 2, target + target / 2));
+    sites.reserve(room);
+    edges.reserve(6 * room);
+    sites.resize(vertex_count);
+    edges.assign(old.edges().begin(), old.edges().end());
+    cell_pieces = old.mesh().cell_pieces();
+    unsettled.assign(cell_pieces.size(), 1);
     for (Index h = 0; h < edge_end(); ++h) sites[from(h)].edge = h;
     for (Index v = 0; v < vertex_count; ++v) {
       sites[v].position = old.mesh().vertices()[v];
@@ -36,7 +37,7 @@ struct Triangulation {
   [[nodiscard]] Index twin(Index h) const { return edges[h].twin; }
   [[nodiscard]] bool is_facet(Index h) const { return edges[h].piece != absent; }
   /// True for exactly one side of each edge.
-  [[nodiscard]] bool leads(Index h) const { return from(h) != absent && twin(h) < h; }
+  [[nodiscard]] bool leads(Index h) const { return (from(h) == absent ? h : twin(h)) < h; }
   [[nodiscard]] const Point<2>& position(Index vertex) const { return sites[vertex].position; }
 
   /// The projection onto a facet piece's curve; null if the piece is straight or absent.
