@@ -12,7 +12,8 @@ namespace ptcfem::detail {
 template <int Dim>
 class BubbleSystem {
  public:
-  explicit BubbleSystem(const Space<Dim>& space) : conductances(space.mesh.cells().size()), space_(space) {
+  explicit BubbleSystem(const Space<Dim>& space)
+      : conductances(large_array<Edges<Dim>>(space.mesh.cells().size())), space_(space) {
     assign_zero(absorption, space.graph().edge_count());
   }
 
@@ -35,8 +36,8 @@ class BubbleSystem {
   /// converges twice as fast as the solution, and it is all that matters.
   double solve(Vector residual, Vector& bubbles) const {
     const Index count = size_of(residual);
-    Vector direction(count);
-    Vector product(count);
+    Vector direction = large_vector(count);
+    Vector product = large_vector(count);
     double fit = parallel_sum(count, [&](Index e) {
       direction[e] = inverse_diagonal_[e] * residual[e];
       product[e] = mass(e) * direction[e];

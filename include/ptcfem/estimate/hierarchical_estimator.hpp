@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "ptcfem/estimate/estimator.hpp"
-#include "ptcfem/estimate/quadratic_error.hpp"
+#include "ptcfem/estimate/halving.hpp"
 #include "ptcfem/estimate/scout.hpp"
 #include "ptcfem/estimate/soft_mode.hpp"
 
@@ -38,10 +39,13 @@ class HierarchicalEstimator {
     }
     provisional_count_ = 0;
 
-    detail::QuadraticError<Dim> error(iteration, singular);
-    if (!is_stiff) examine_stiffness(iteration, error);
-    Estimate result{linearisation, std::sqrt(error.squared_norm), std::move(error.squared_indicators)};
-    if (has_held && error.is_complete) add_held_force(iteration, goal, result);
+    std::optional<detail::SquaredError> halved;
+    if (is_stiff && !has_held && !singular && may_halve(iterate.mesh())) {
+      halved = detail::error_after_halving(iteration, last_.error / safety_factor);
+    }
+    Estimate result = halved ? Estimate{0, std::sqrt(halved->total), std::move(halved->by_cell)}
+                             : solve_for_error(iteration, goal, singular, is_stiff, has_held);
+    result.linearisation = linearisation;
     result.discretisation *= safety_factor;
     if (last_.doubt > largest_doubt) limit_trust(iteration, result);
     const bool may_end = result.total() <= std::min(goal.tolerance, result.trust_limit) ||
@@ -50,6 +54,7 @@ class HierarchicalEstimator {
       add_hidden_data(iteration, result);
     last_.error = result.discretisation;
     last_.vertices = iterate.mesh().vertex_count();
+    last_.cells = iterate.mesh().cell_count();
     return result;
   }
 
@@ -61,6 +66,22 @@ class HierarchicalEstimator {
   template <int Dim>
   [[nodiscard]] bool is_first(const Iterate<Dim>& iterate) const {
     return last_.vertices == 0 && (iterate.step().contraction < 0.9 || iterate.step().negligible);
+  }
+
+  /// On a large mesh that is a uniform cut of the last, the error follows at a tenth of the cost.
+  template <int Dim>
+  [[nodiscard]] bool may_halve(const Mesh<Dim>& mesh) const {
+    return mesh.vertex_count() >= 4000 && mesh.cell_count() / (2.0 * Dim) == last_.cells && !is_alert_;
+  }
+
+  template <int Dim>
+  Estimate solve_for_error(detail::Iteration<Dim>& iteration, const Goal& goal, bool singular, bool is_stiff,
+                           bool has_held) {
+    detail::QuadraticError<Dim> error(iteration, singular);
+    if (!is_stiff) examine_stiffness(iteration, error);
+    Estimate result{0, std::sqrt(error.squared_norm), std::move(error.squared_indicators)};
+    if (has_held && error.is_complete) add_held_force(iteration, goal, result);
+    return result;
   }
 
   /// Then the step's own matrix can stand for the Jacobian.
@@ -83,7 +104,7 @@ class HierarchicalEstimator {
     }
     return last_.stiffness > 0.1 && last_.doubt < largest_doubt / 8 &&
            iteration.space.mesh.vertex_count() >= last_.vertices &&
-           iteration.length(iteration.values - iteration.arrival) < 3 * last_.error;
+           iteration.length(iteration.movement()) < 3 * last_.error;
   }
 
   /// Prepares the Jacobian at the iterate and solves with it. Pseudo-time hides the slow directions; this does not.
@@ -115,7 +136,7 @@ class HierarchicalEstimator {
   /// it is only this mesh that has brought it there.
   template <int Dim>
   void limit_trust(const detail::Iteration<Dim>& iteration, Estimate& result) const {
-    const bool has_moved = iteration.length(iteration.values - iteration.arrival) > iteration.rounding_level();
+    const bool has_moved = iteration.length(iteration.movement()) > iteration.rounding_level();
     if (result.total() <= iteration.rounding_level()) {
       result.trust_limit = has_moved ? 0 : detail::infinity;
     } else {
@@ -144,6 +165,7 @@ class HierarchicalEstimator {
   /// What the last full estimate has found.
   struct {
     double vertices = 0;
+    Index cells = 0;
     double error = 0;
     double stiffness = 0;
     double doubt = 0;

@@ -15,9 +15,13 @@ template <int Dim>
 class Conditions {
  public:
   explicit Conditions(const ProblemData<Dim>& problem)
-      : conditions_(problem.conditions), of_piece_(problem.mesh.data().labels.facet_pieces.size(), none) {
-    if (conditions_.empty()) conditions_.push_back({{}, true, field_formula<Dim>(0.0), {}});
-    std::stable_partition(conditions_.begin(), conditions_.end(), [](const auto& one) { return !one.where; });
+      : of_piece_(problem.mesh.data().labels.facet_pieces.size(), none) {
+    if (problem.conditions.empty()) conditions_.push_back({{}, true, field_formula<Dim>(0.0), {}});
+    for (const bool is_named : {false, true}) {  // later conditions override earlier ones
+      for (const BoundaryCondition<Dim>& condition : problem.conditions) {
+        if (condition.where.has_value() == is_named) conditions_.push_back(condition);
+      }
+    }
     for (Index rank = 0; rank < static_cast<Index>(conditions_.size()); ++rank) {
       if (const auto& where = conditions_[rank].where) {
         for (const Index piece : pieces_of(problem.mesh.boundaries(), *where, "boundary")) of_piece_[piece] = rank;

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 
 #include "ptcfem/mesh/edge_graph.hpp"
+#include "ptcfem/mesh/large_array.hpp"
 #include "ptcfem/mesh/parallel.hpp"
 
 namespace ptcfem::detail {
@@ -13,8 +14,16 @@ inline Index size_of(const Vector& vector) { return static_cast<Index>(vector.si
 
 /// Resizes and clears on all threads, which also spreads the first touch of new memory.
 inline void assign_zero(Vector& vector, Index size) {
-  vector.resize(size);
+  if (size_of(vector) != size) vector = large_vector(size);
   parallel_for(size, [&](Index i) { vector[i] = 0; });
+}
+
+/// The vector of entry(i) for 0 ≤ i < size.
+template <class Entry>
+Vector tabulate(Index size, const Entry& entry) {
+  Vector vector = large_vector(size);
+  parallel_for(size, [&](Index i) { vector[i] = entry(i); });
+  return vector;
 }
 
 inline double dot(const Vector& a, const Vector& b) {

@@ -23,6 +23,12 @@ struct Space {
         topology(mesh),
         sides(facet_sides(mesh, topology)),
         fixed(mesh.vertices().size()) {
+    read_data();
+  }
+
+  /// Call again when ε or the Dirichlet data of the problem have changed.
+  void read_data() {
+    fixed_values.clear();
     assemble_stiffness();
     fix_values();
   }
@@ -36,6 +42,11 @@ struct Space {
   /// ε in a cell, without the radial weight.
   [[nodiscard]] double diffusion(Index cell, const Point<Dim>& x) const {
     return problem.diffusion.on(mesh.cell_pieces()[cell])(x);
+  }
+
+  /// Whether ε times the radial weight is one constant.
+  [[nodiscard]] bool is_uniform() const {
+    return problem.diffusion.formulas.size() == 1 && !problem.diffusion.depend_on_x() && problem.radial_power == 0;
   }
 
   /// ‖√ε ∇v‖².

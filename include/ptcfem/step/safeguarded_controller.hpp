@@ -28,7 +28,11 @@ struct SafeguardedController {
     if (!lowers_energy(step)) return {time_constant > 0 ? std::min(k / 4, time_constant) : k / 4, false};
 
     const double predicted = std::clamp(detail::predicted_step_size(step), k / 4, largest_growth * k);
-    return {time_constant < 0 ? std::min(predicted, std::max(k, -time_constant / 2)) : predicted};
+    if (time_constant < 0) return {std::min(predicted, std::max(k, -time_constant / 2))};
+
+    // The formula takes any nonlinearity for a danger. A step that falls short of the linear prediction is none.
+    const bool fell_short = step.residual_after > step.squared_increment;
+    return {fell_short ? std::min(std::max(predicted, 3 * k), detail::largest_step_size) : predicted};
   }
 
  private:

@@ -25,7 +25,7 @@ class TimedSolver {
   }
 
   bool solve(const Vector& right_side, Vector& solution, double tolerance) {
-    solution.resize(right_side.size());
+    if (solution.size() != right_side.size()) solution = large_vector(right_side.size());
     const LinearReport report =
         watch_.time(&Timings::solve, [&] { return solver_->solve(right_side, solution, tolerance); });
     iterations_ += report.iterations;

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "ptcfem/estimate/quadratic_error.hpp"
+
+namespace ptcfem::detail {
+
+/// A squared error and its share in each cell.
+struct SquaredError {
+  double total = 0;
+  Vector by_cell;
+};
+
+/// The error after a uniform cut, from the error before it and the change d that the cut has brought. If the error
+/// halves, then d² is ¾ of its square before and 3 times its square now. Gives nothing unless d bears that out.
+template <int Dim>
+std::optional<SquaredError> error_after_halving(const Iteration<Dim>& iteration, double error_before) {
+  const Vector change = iteration.movement();
+  const double gained = squared_error_norm(iteration, change);
+  const double before = error_before * error_before;
+  if (!(gained >= 0.68 * before && gained <= 0.85 * before)) return std::nullopt;
+
+  const Space<Dim>& space = iteration.space;
+  SquaredError error{std::max(gained / 3, before - gained), {}};
+  error.by_cell = tabulate(space.mesh.cell_count(), [&](Index c) {
+    const Simplex<Dim> simplex(space.mesh, c);
+    const Point<Dim> centre = mean_of(simplex.corners);
+    const double eps = space.is_uniform() ? 1 : space.diffusion(c, centre) * space.problem.weight(centre);
+    return eps * simplex.measure * simplex.gradient(gather(change, space.mesh.cells()[c])).squaredNorm();
+  });
+  const double sum = parallel_sum(size_of(error.by_cell), [&](Index c) { return error.by_cell[c]; });
+  if (!(sum > 0)) return std::nullopt;
+  parallel_for(size_of(error.by_cell), [&](Index c) { error.by_cell[c] *= error.total / sum; });
+  return error;
+}
+
+}  // namespace ptcfem::detail
