@@ -65,8 +65,18 @@ class QuadraticResidual {
     for (int e = 0; e < edges_per_cell<Dim>; ++e) {
       const auto [i, j] = edge_corners<Dim>(e);
       on_bubbles[edges[e]] += simplex.measure * f.times_bubble(e) - 4 * (share[i] * outflow[j] + share[j] * outflow[i]);
-      system_.absorption[edges[e]] -= simplex.measure * bubble_mean<Dim> * samples.reaction.slope[node + Dim + 1 + e];
+      const double share_of_cell = simplex.measure * bubble_mean<Dim>;
+      system_.absorption[edges[e]] +=
+          absorption(share_of_cell * f.middle[e], share_of_cell * samples.reaction.slope[node + Dim + 1 + e],
+                     sum_of(conductances));
     }
+  }
+
+  /// −f′, except in a cell that is wider than the layers. There a tangent that is flat or rises would send the bubble
+  /// far beyond the range of u.
+  [[nodiscard]] double absorption(double source, double slope, double conductance) const {
+    const double rate = std::max(std::abs(slope), std::abs(source) * per_scale_);
+    return rate > 2 * conductance ? rate : -slope;
   }
 
   /// Where ε jumps inside a cell, u has a kink that no polynomial follows. With the cell's flux σ, the energy that is
@@ -162,6 +172,7 @@ class QuadraticResidual {
   const Sampler& sampler_;
   const Vector& values_;
   BubbleSystem<Dim>& system_;
+  double per_scale_ = sampler_.scale > 1e-290 ? 1 / sampler_.scale : 0;
 };
 
 }  // namespace ptcfem::detail

@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
-#include "ptcfem/step/paper_controller.hpp"
+#include "ptcfem/step/controller.hpp"
 
 namespace ptcfem {
 
@@ -27,15 +26,20 @@ struct SafeguardedController {
     const double time_constant = k * step.squared_increment / (step.residual_before - step.squared_increment);
     if (!lowers_energy(step)) return {time_constant > 0 ? std::min(k / 4, time_constant) : k / 4, false};
 
-    const double predicted = std::clamp(detail::predicted_step_size(step), k / 4, largest_growth * k);
-    if (time_constant < 0) return {std::min(predicted, std::max(k, -time_constant / 2))};
-
-    // The formula takes any nonlinearity for a danger. A step that falls short of the linear prediction is none.
-    const bool fell_short = step.residual_after > step.squared_increment;
-    return {fell_short ? std::min(std::max(predicted, 3 * k), detail::largest_step_size) : predicted};
+    const double next = std::clamp(proposed_step_size(step), k / 2, largest_growth * k);
+    return {std::min(next, time_constant < 0 ? std::max(k, -time_constant / 2) : detail::largest_step_size)};
   }
 
  private:
+  /// The paper's formula, with two changes. Its numerator, the stiffness along δ, vanishes where a layer moves freely,
+  /// so ‖δ‖² is its floor. And a step that falls short of the linear prediction is no reason for a shorter one.
+  static double proposed_step_size(const StepReport& step) {
+    const double linear = std::max(std::abs(step.residual_before - step.squared_increment), step.squared_increment);
+    const double remainder = step.residual_after - step.squared_increment;
+    const double factor = linear / (2 * std::abs(remainder));
+    return step.step_size * (remainder > 0 ? std::max(factor, 3.0) : factor);
+  }
+
   /// By the trapezoidal rule the energy changes by −k(⟨F(u), δ⟩ + ⟨F(u₊), δ⟩)/2, which needs no primitive of f.
   static bool lowers_energy(const StepReport& step) {
     return step.residual_before > 0 && step.residual_after > -0.9 * step.residual_before;
