@@ -19,15 +19,19 @@ if(PTCFEM_OPENMP)
   endif()
 endif()
 
-# add_program(NAME SOURCE...): an example or a benchmark. They all share one precompiled ptcfem.hpp.
+# add_program(NAME SOURCE...): an example or a benchmark. When the tests build them all, they share one precompiled
+# ptcfem.hpp; for a single one that does not pay.
 function(add_program name)
+  add_executable(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE ptcfem_compiled)
+  if(NOT BUILD_TESTING)
+    return()
+  endif()
   if(NOT TARGET ptcfem_parsed)
     file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/ptcfem_parsed.cpp CONTENT "")
     add_library(ptcfem_parsed OBJECT ${PROJECT_BINARY_DIR}/ptcfem_parsed.cpp)
     target_link_libraries(ptcfem_parsed PRIVATE ptcfem_compiled)
     target_precompile_headers(ptcfem_parsed PRIVATE <ptcfem/ptcfem.hpp>)
   endif()
-  add_executable(${name} ${ARGN})
-  target_link_libraries(${name} PRIVATE ptcfem_compiled)
   target_precompile_headers(${name} REUSE_FROM ptcfem_parsed)
 endfunction()

@@ -78,6 +78,7 @@ def plot(path: Path, rows: list[Row], runs: dict[Case, dict[str, list[Run]]]) ->
             family = name.split(" split")[0]
             legend[family], = axes.loglog([run.seconds for run in ladder], [run.error for run in ladder], ".-",
                                           color=colours[family], linewidth=2 if name == "ptcfem" else 1)
+        axes.tick_params(which="minor", labelbottom=False, labelleft=False)
         for row in rows:
             if row.case == case:
                 axes.axhline(row.error, color="grey", linestyle=":", linewidth=1)
