@@ -16,9 +16,12 @@ struct Goal {
   double theta = 0;        ///< the iteration has settled on a mesh when linearisation² ≤ θ·discretisation²
   double negligible = 0;   ///< or when the linearisation part is at most this
 
+  /// ‖√ε ∇u‖. A larger linearisation part is never settled, however coarse the mesh.
+  double gradient_norm = detail::infinity;
+
   /// The largest linearisation part at which the iteration has settled.
   [[nodiscard]] double settled(double discretisation) const {
-    return std::max(std::sqrt(theta) * discretisation, negligible);
+    return std::max(std::min(std::sqrt(theta) * discretisation, gradient_norm), negligible);
   }
 };
 

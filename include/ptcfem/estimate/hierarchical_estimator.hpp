@@ -22,7 +22,7 @@ class HierarchicalEstimator {
     detail::Iteration<Dim>& iteration = iterate.data();
     const double expected = last_.error * std::pow(last_.vertices / iterate.mesh().vertex_count(), 1.0 / Dim);
     const bool is_due = ++provisional_count_ >= 8 && iterate.step().contraction < 0.9;
-    const double settled = is_due ? detail::infinity : goal.settled(expected);
+    const double settled = goal.settled(is_due ? detail::infinity : expected);
     const auto provisional = [&](double linearisation) { return Estimate{linearisation, expected}; };
 
     double linearisation = iterate.iteration_error();

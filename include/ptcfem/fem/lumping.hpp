@@ -7,32 +7,37 @@
 
 namespace ptcfem {
 
-/// Decides, once per mesh, where the reaction term is lumped: in the cells where |f′|·h²/ε exceeds
-/// `threshold(relative_error)`. Here h is the smallest height, and the relative error is that of the mesh before.
+/// What the mesh before has shown. On the first mesh the error is infinite and f does not rise.
+struct Resolution {
+  double relative_error = detail::infinity;  ///< the estimate over ‖√ε ∇u‖
+  bool f_rises = false;                      ///< whether f′ > 0 anywhere
+};
+
+/// Decides, once per mesh, where the reaction term is lumped: in the cells where |f′|·h²/ε exceeds the threshold.
+/// Here h is the smallest height.
 template <class Policy>
-concept Lumping = std::copy_constructible<Policy> && requires(const Policy& policy, double relative_error) {
-  { policy.threshold(relative_error) } -> std::convertible_to<double>;
+concept Lumping = std::copy_constructible<Policy> && requires(const Policy& policy, const Resolution& resolution) {
+  { policy.threshold(resolution) } -> std::convertible_to<double>;
 };
 
 /// The Galerkin method. It is the most accurate, but overshoots in a layer that the mesh does not resolve.
 struct ConsistentReaction {
   /// No cell is lumped.
-  [[nodiscard]] static double threshold(double /*relative_error*/) { return detail::infinity; }
+  [[nodiscard]] static double threshold(const Resolution& /*resolution*/) { return detail::infinity; }
 };
 
 /// f is evaluated at the vertices. In 1D and on Delaunay meshes this keeps the maximum principle.
 struct LumpedReaction {
   /// Every cell is lumped.
-  [[nodiscard]] static double threshold(double /*relative_error*/) { return -1; }
+  [[nodiscard]] static double threshold(const Resolution& /*resolution*/) { return -1; }
 };
 
-/// Lumps the cells that are wider than the layers, until the layers are found.
+/// Lumps the cells that are wider than the layers, until the layers are found. Where f rises it lumps on the first
+/// mesh only: a lumped inner layer has less energy in coarse cells, and flees from every mesh that is fitted to it.
 struct LumpedUntilResolved {
-  double resolved_error = 0.25;  ///< the relative error below which nothing is lumped
-
   /// Overshoots begin at 6 in 1D, and earlier on triangles.
-  [[nodiscard]] double threshold(double relative_error) const {
-    return relative_error < resolved_error ? detail::infinity : 2;
+  [[nodiscard]] static double threshold(const Resolution& resolution) {
+    return resolution.relative_error < 0.25 || resolution.f_rises ? detail::infinity : 2;
   }
 };
 

@@ -61,7 +61,7 @@ class CholeskySolver {
       substitute(correction_);
       if (!correction_.allFinite()) return false;
       const double change = norm(correction_);
-      if (change >= last / 2) return change <= rounding_floor * norm(solution);
+      if (change >= last / 2) return change <= std::max(tolerance / 10, rounding_floor) * norm(solution);
       solution += correction_;
       if (change <= std::min(tolerance, rounding_floor) * norm(solution)) return true;
       last = change;

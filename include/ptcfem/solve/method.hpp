@@ -18,9 +18,10 @@ namespace detail {
 struct Settings {
   double theta = 0.04;
   double linear_tolerance = 0.05;
-  bool prepares_start = true;  // may the first mesh be refined to fit the guess, and a failed run start over?
+  bool prepares_start = true;     // may the first mesh be refined to fit the guess, and a failed run start over?
+  bool needs_fine_start = false;  // the guess chooses among close solutions, so no coarse mesh may blur it
   InnerProductWeights inner_product = ScaledInnerProduct::weights();
-  std::function<double(double)> lumping_threshold = [](double error) { return LumpedUntilResolved().threshold(error); };
+  std::function<double(const Resolution&)> lumping_threshold = LumpedUntilResolved::threshold;
   AnyObserver observer = {};
 };
 
@@ -83,8 +84,9 @@ struct Method {
   /// Replaces the rule for lumping the reaction term.
   template <class Policy>
   [[nodiscard]] Method with_lumping(Policy policy) const {
-    static_assert(Lumping<Policy>, "a lumping policy needs `double threshold(double relative_error) const`");
-    return with(&detail::Settings::lumping_threshold, [policy](double error) { return policy.threshold(error); });
+    static_assert(Lumping<Policy>, "a lumping policy needs `double threshold(const Resolution&) const`");
+    return with(&detail::Settings::lumping_threshold,
+                [policy](const Resolution& resolution) { return policy.threshold(resolution); });
   }
 
   /// Replaces the observer.

@@ -33,15 +33,36 @@ class Run {
     exact_only_ = exact_only;
     watchdog_ = {};
     step_size_ = 0;
-    enter({std::move(start.mesh), std::move(start.values)}, relative_error);
+    constraint_.reset();
+    enter({std::move(start.mesh), std::move(start.values)}, {relative_error});
+    has_crossed_rise_ = false;
     ill_posed_ = floating_part(*iteration_);
   }
+
+  /// Borders the linear systems until the next start.
+  void impose(std::shared_ptr<Constraint<Dim>> constraint) {
+    constraint_ = std::move(constraint);
+    iteration_->system.constraint = constraint_.get();
+    constraint_->enter(*iteration_);
+  }
+
+  /// Call when the formulas of the problem have changed. The iteration is then to be relinearised.
+  void read_data() {
+    conditions_ = Conditions<Dim>(problem_);
+    if (iteration_) iteration_->space.read_data();
+  }
+
+  [[nodiscard]] Iteration<Dim>& iteration() const { return *iteration_; }
 
   /// Tries steps until the controller accepts one. Returns a status if the run must end instead.
   template <class Control>
   std::optional<Status> step(Control& controller) {
     if (ill_posed_) return ill_posed_;
+    if (exact_only_ && ++exact_steps_ > most_exact_steps) return Status::stagnated;
     if (static_cast<int>(history_.size()) >= options_.max_steps) return Status::step_limit;
+    if constexpr (requires { typename Control::template Constraint<Dim>; }) {
+      if (!constraint_) impose(std::make_shared<typename Control::template Constraint<Dim>>());
+    }
     bool definite = false;
     if constexpr (requires { controller.needs_definite_matrix; }) definite = controller.needs_definite_matrix;
     if (step_size_ == 0) step_size_ = checked(controller.first_step_size);
@@ -60,8 +81,11 @@ class Run {
 
   template <class Policy>
   Estimate estimate(Policy& estimator) {
-    return watch_.time(&Timings::estimate,
-                       [&]() -> Estimate { return estimator.estimate(Iterate<Dim>(*iteration_), goal_); });
+    Estimate found = watch_.time(&Timings::estimate,
+                                 [&]() -> Estimate { return estimator.estimate(Iterate<Dim>(*iteration_), goal_); });
+    if (constraint_ && has_settled(found))
+      found.trust_limit = std::min(found.trust_limit, constraint_->trust_limit(found.total()));
+    return found;
   }
 
   /// Writes the step into the history and shows it to the observer. Returns a status if the run must end.
@@ -101,8 +125,14 @@ class Run {
     if (next->mesh.vertex_count() > options_.max_vertices) return Status::vertex_limit;
     if (!decision_.on_any_mesh) step_size_ = iteration_->step.step_size;
     estimate.squared_indicators.resize(0);
-    enter(std::move(*next), estimate.discretisation / gradient_norm_);
+    enter(std::move(*next), {estimate.discretisation / gradient_norm_, f_rises()});
     return std::nullopt;
+  }
+
+  /// Where f rises there may be several solutions, and a coarse mesh may have lost the one that the guess meant. What
+  /// is left then is a trivial one.
+  [[nodiscard]] bool may_have_lost_solution() const {
+    return has_crossed_rise_ && (exact_only_ || iteration_->sampler.scale == 0);
   }
 
   [[nodiscard]] Index vertex_count() const { return iteration_->space.mesh.vertex_count(); }
@@ -116,13 +146,16 @@ class Run {
 
  private:
   static constexpr int most_rejections = 200;  // a factor of 4 each
+  static constexpr int most_exact_steps = 40;  // a solution in the P1 space takes far fewer
 
   static double checked(double step_size) {
     if (step_size > 0 && step_size < infinity) return step_size;
     throw std::invalid_argument(message("the step size is ", step_size, "; it must be positive and finite"));
   }
 
-  void enter(Adapted<Dim> next, double relative_error) {
+  [[nodiscard]] bool f_rises() const { return largest_magnitude(iteration_->linearisation.growth) > 0; }
+
+  void enter(Adapted<Dim> next, const Resolution& resolution) {
     if (next.values.size() != next.mesh.vertex_count()) {
       throw std::invalid_argument(message("the refinement gave ", next.values.size(), " values for ",
                                           next.mesh.vertex_count(), " vertices; give one per vertex"));
@@ -131,10 +164,11 @@ class Run {
       iteration_.reset();  // its memory serves the next
       iteration_ = std::make_unique<Iteration<Dim>>(problem_, conditions_,
                                                     NodalValues<Dim>{std::move(next.mesh), std::move(next.values)},
-                                                    settings_.lumping_threshold(relative_error), solver_);
+                                                    settings_.lumping_threshold(resolution), solver_);
     });
     solver_.set_mesh(iteration_->space.topology.graph, next.ancestry ? &*next.ancestry : nullptr);
     watchdog_.new_mesh();
+    if (constraint_) impose(constraint_);
   }
 
   StepReport attempt(Definiteness definiteness) {
@@ -154,7 +188,9 @@ class Run {
     const double rounding = iteration_->rounding_level();
     const double asked =
         exact_only_ ? 0 : std::max(options_.absolute_tolerance, options_.relative_tolerance * gradient_norm_);
-    goal_ = {std::max(asked, rounding), options_.max_vertices, settings_.theta, std::max(1e-4 * asked, rounding / 2)};
+    goal_ = {std::max(asked, rounding), options_.max_vertices, settings_.theta, std::max(1e-4 * asked, rounding / 2),
+             settings_.prepares_start ? gradient_norm_ : infinity};
+    has_crossed_rise_ = has_crossed_rise_ || (iteration_->increment_length > rounding && f_rises());
     return std::nullopt;
   }
 
@@ -167,9 +203,12 @@ class Run {
   History history_;
 
   std::unique_ptr<Iteration<Dim>> iteration_;
+  std::shared_ptr<Constraint<Dim>> constraint_;
   Watchdog watchdog_;
   std::optional<Status> ill_posed_;
+  bool has_crossed_rise_ = false;  // has the iterate moved through values at which f′ > 0?
   bool exact_only_ = false;
+  int exact_steps_ = 0;
   double step_size_ = 0;  // of the next trial; 0 before the first
   StepDecision decision_;
   int rejections_ = 0;

@@ -45,15 +45,17 @@ Result<Dim> solve_problem(const ProblemData<Dim>& problem, const Options& option
     run.begin(std::move(values), relative_error, exact_only);
     return adaptive_loop<Dim>(run, method.controller, method.estimator, method.refinement);
   };
-  const auto is_final = [](Status status) {
-    return status == Status::converged || status == Status::stopped || status == Status::step_limit;
+  const auto is_final = [&](Status status) {
+    return (status == Status::converged && !run.may_have_lost_solution()) || status == Status::stopped ||
+           status == Status::step_limit;
   };
 
   auto resumed = start.resumed();
   if (!method.settings.prepares_start) return run.finish(loop_from(resumed ? std::move(*resumed) : start.as_given()));
 
   const bool is_resumed = resumed.has_value();
-  NodalValues<Dim> first = is_resumed ? std::move(*resumed) : start.refined(0);
+  const Index least_vertices = method.settings.needs_fine_start ? 4 * sound_vertex_count<Dim> : 0;
+  NodalValues<Dim> first = is_resumed ? std::move(*resumed) : start.refined(least_vertices);
   if (first.mesh.vertex_count() < sound_vertex_count<Dim>) {
     if (const Status status = loop_from(std::move(first), infinity, true); is_final(status)) return run.finish(status);
     first = start.refined(sound_vertex_count<Dim>);

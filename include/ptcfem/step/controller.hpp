@@ -38,5 +38,8 @@ namespace detail {
 /// Beyond this a step is Newton's to the last digit.
 inline constexpr double largest_step_size = 1e14;
 
+/// Ends the run, as any step size does that is too short to get anywhere.
+inline constexpr StepDecision give_up{1e-300};
+
 }  // namespace detail
 }  // namespace ptcfem

@@ -22,7 +22,9 @@ class Iteration {
     space.constrain(values);
     sampler = {problem.bounds, largest_magnitude(values)};
     choose_lumped_cells(space, sampler, values, lumping_threshold);
-    arrival = previous = increment = correction = values;
+    for (Vector* copy : {&arrival, &previous, &increment, &correction}) {
+      *copy = tabulate(size_of(values), [&](Index i) { return values[i]; });
+    }
     relinearise();
   }
   Iteration(const Iteration&) = delete;
@@ -42,6 +44,7 @@ class Iteration {
     step.residual_before = dot(system.right_side(), increment) / step_size;
     step.residual_norm_before = std::sqrt(dot(system.right_side(), system.right_side()));
     step.squared_increment = system.square(weights, increment) / (step_size * step_size);
+    if (system.constraint) system.constraint->advance();
     relinearise();
     if (is_finite) look_ahead();
     return step;
@@ -83,6 +86,11 @@ class Iteration {
   /// The length of a change of u, in the norm of ScaledInnerProduct. It is at least that in the norm of the error.
   [[nodiscard]] double length(const Vector& change) const {
     return std::sqrt(system.square(ScaledInnerProduct::weights(), change));
+  }
+
+  /// How the iterate has changed on this mesh.
+  [[nodiscard]] Vector movement() const {
+    return tabulate(size_of(values), [&](Index i) { return values[i] - arrival[i]; });
   }
 
   /// The length of a change by some units in the last place of every value.

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "ptcfem/fem/linearisation.hpp"
+#include "ptcfem/step/constraint.hpp"
 #include "ptcfem/step/inner_product.hpp"
 #include "ptcfem/step/timed_solver.hpp"
 
@@ -13,10 +14,13 @@ template <int Dim>
 class LinearSystem {
  public:
   LinearSystem(const Space<Dim>& space, const Linearisation& linearisation, TimedSolver& solver)
-      : space_(space), linearisation_(linearisation), solver_(solver), right_side_(space.mesh.vertex_count()) {
+      : space_(space),
+        linearisation_(linearisation),
+        solver_(solver),
+        right_side_(large_vector(space.mesh.vertex_count())) {
     matrix_.graph = space.topology.graph;
-    matrix_.diagonal.resize(space.graph().vertex_count());
-    matrix_.off_diagonal.resize(space.graph().edge_count());
+    matrix_.diagonal = large_vector(space.graph().vertex_count());
+    matrix_.off_diagonal = large_vector(space.graph().edge_count());
     matrix_.fixed.resize(space.fixed.size());
   }
 
@@ -26,7 +30,8 @@ class LinearSystem {
     if (weights.mass != 0 && !mass_) mass_ = mass_matrix(space_);
     parallel_for(space_.mesh.vertex_count(), [&](Index i) { matrix_.fixed[i] = space_.fixed[i] != 0 || is_held(i); });
     combine(1 + shift * (weights.gradient + weights.jacobian), 1 + shift * weights.jacobian, shift * weights.mass,
-            shift * weights.rate);
+            shift * weights.rate + (constraint ? constraint->regularisation() : 0));
+    if (constraint) return solver_.factorize(matrix_, definiteness) && constraint->prepare();
     may_fall_back_ = definiteness == Definiteness::any;
     return solver_.factorize(matrix_, Definiteness::positive) || fall_back();
   }
@@ -34,6 +39,14 @@ class LinearSystem {
   /// Solves for the right-hand side load(i). False if the matrix is unfit.
   template <class Load>
   bool solve(const Load& load, Vector& solution, double tolerance) {
+    if (!solve_plainly(load, solution, constraint ? constraint->linear_tolerance(tolerance) : tolerance)) return false;
+    if (constraint) constraint->project(solution);
+    return true;
+  }
+
+  /// The same without the constraint.
+  template <class Load>
+  bool solve_plainly(const Load& load, Vector& solution, double tolerance) {
     parallel_for(size_of(right_side_), [&](Index i) { right_side_[i] = matrix_.fixed[i] != 0 ? 0 : load(i); });
     return solver_.solve(right_side_, solution, tolerance) ||
            (fall_back() && solver_.solve(right_side_, solution, tolerance));
@@ -52,6 +65,8 @@ class LinearSystem {
     if (weights.rate != 0) sum += weights.rate * weighted_square(linearisation_.rate, v);
     return sum;
   }
+
+  Constraint<Dim>* constraint = nullptr;
 
  private:
   /// Solvers are fastest on definite matrices, so those that may be indefinite are first tried as such.
