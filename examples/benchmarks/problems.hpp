@@ -32,9 +32,9 @@ inline ptcfem::Problem<2> ginzburg_landau(double eps,
 }
 
 /// On (−1, 1)², with no flux: +1 inside and −1 outside a circular layer near r = ½, which starts at `radius`.
-inline ptcfem::Problem<2> ring(double eps, double radius = 0.5) {
-  ptcfem::Problem problem(ptcfem::rectangle({-1, -1}, {1, 1}), eps,
-                          [](const ptcfem::Point<2>& x, auto u) { return (1 - u * u) * (u - tilt(x)); });
+inline ptcfem::Problem<2> ring(double eps, double radius = 0.5,
+                               const ptcfem::Mesh<2>& mesh = ptcfem::rectangle({-1, -1}, {1, 1})) {
+  ptcfem::Problem problem(mesh, eps, [](const ptcfem::Point<2>& x, auto u) { return (1 - u * u) * (u - tilt(x)); });
   problem.neumann(0.0);
   problem.initial_guess([radius](const ptcfem::Point<2>& x) { return x.norm() < radius ? 1.0 : -1.0; });
   return problem;
