@@ -118,7 +118,7 @@ class ErrorMetric {
     if constexpr (Dim == 1) {
       return {std::min({gradient / 3, value / 5, 0.0}), 0};
     } else {
-      const double longest = -1.2;  // 0.3 diameters
+      constexpr double longest = -1.2;  // 0.3 diameters
       const double free = std::min((gradient - need.aspect) / 4, (value - need.aspect) / 6);
       if (free + need.aspect <= longest) return {free, free + need.aspect};
       return {std::min({(gradient - longest) / 3, (value - longest) / 5, longest}), longest};

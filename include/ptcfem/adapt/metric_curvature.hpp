@@ -25,8 +25,8 @@ struct Curvature {
 /// little may be noise, and would keep the cells of a straight layer short for many passes.
 inline double denoised_minor(const Spectrum& hessian, const Tensor<2>& spread) {
   const double across = hessian.axis.cwiseProduct(spread).sum();
-  const double noise = 0.4 * hessian.major * across / (spread.trace() - across);
-  const double doubt = noise / hessian.minor;
+  const double noise = 0.6 * hessian.major * across / (spread.trace() - across);
+  const double doubt = (1 - std::abs(hessian.minor / hessian.major)) * noise / hessian.minor;  // none in a bowl
   return std::isfinite(doubt) ? hessian.minor / (1 + doubt * doubt) : hessian.minor;
 }
 

@@ -88,10 +88,10 @@ class LayerFinder {
     const double rise = height * gradient_integral(cell).dot(normal) / area;
     const double further = height * behind.gradient.dot(normal) / behind.area;
     const double step = std::abs(rise - further);
-    if (step <= 1024 * machine_epsilon * std::abs(request_.values[apex]) || std::abs(further) > 0.35 * std::abs(rise))
-      return;
+    const bool is_rounding = step <= 1024 * machine_epsilon * std::abs(request_.values[apex]);
+    if (is_rounding || std::abs(further) > 0.35 * std::abs(rise)) return;
 
-    const double width = std::max(natural_width, height / 1e4);
+    const double width = std::max(natural_width, height / 1e4);  // c may be infinite, or wrong in the layer
     const double bend = curvature(mesh_.vertices()[ends[0]] + edge / 2, length, piece);
     const Tensor<2> hessian =
         step / width * (normal * normal.transpose() / width + bend * tangent * tangent.transpose());

@@ -39,12 +39,22 @@ class Schedule {
 
  private:
   using Action = Plan::Action;
+  static constexpr int most_search_passes = 1000;
+  static constexpr int most_other_passes = 100;
   static constexpr double search_error = 0.15;  // a layer with this error can move, and is found again
   static constexpr double resolved_error = 0.35;
   static constexpr double margin = 1.1;  // in vertices, on what the estimate asks for
 
   template <class FittedError>
   Plan decide(const Pass& pass, const FittedError& fitted_error) {
+    if (++other_passes_ > most_other_passes) {  // bisection is sure to reach the limit or the end of the precision
+      return pass.vertices > 0.97 * pass.max_vertices ? Plan{} : top_up(pass, 2 * pass.vertices);
+    }
+    // Cuts that do not pay have freed a layer that stuck to the base. The next base is larger, and fits its new place.
+    if (last_plan_.action == Action::cut && cuts_left_ > 0 && pass.error > 0.75 * before_.error) {
+      floor_ = std::max(floor_, 1.5 * base_);
+      return remesh(floor_, pass.max_vertices);
+    }
     if (last_plan_.action == Action::cut && cuts_left_ > 0 && after_cuts(pass, 1) <= pass.max_vertices) {
       --cuts_left_;
       return {Action::cut};
@@ -59,8 +69,9 @@ class Schedule {
   bool is_searching(const Pass& pass, const FittedError& fitted_error) {
     if (last_plan_.action == Action::stop)
       return pass.error > std::min(resolved_error, 3 * fitted_error(pass.vertices));
-    if (++passes_ > 1000) return false;
-    const bool travels = pass.movement > std::min(2 * (pass.error + before_.error), 0.5);
+    search_passes_ += last_plan_.vertices < pass.max_vertices ? 1 : 50;  // at the limit no larger mesh will end it
+    if (search_passes_ > most_search_passes) return false;
+    const bool travels = pass.movement > std::min(2 * (pass.error + before_.error), 1.0);
     const bool improves = pass.error < 0.8 * before_.error * std::pow(before_.vertices / pass.vertices, 1.0 / Dim);
     idle_passes_ = travels || improves ? 0 : idle_passes_ + 1;
     if (travels) return true;
@@ -69,9 +80,13 @@ class Schedule {
 
   template <class FittedError>
   Plan search(const Pass& pass, const FittedError& fitted_error) {
+    // Coarsening would lose what has been found, but a large first mesh is mostly large in the wrong places.
+    floor_ =
+        std::max(floor_, last_plan_.action == Action::stop ? std::min(pass.vertices, 4 * floor_) : last_plan_.vertices);
     const double enough = floor_ * std::pow(fitted_error(floor_) / search_error, Dim);
-    floor_ = std::max(floor_ * (idle_passes_ > 0 ? 1.3 : 1.01), std::min(enough, 1.25 * floor_));
+    floor_ = std::max(floor_ * (idle_passes_ > 0 ? 1.3 : 1.01), std::min(enough, 1.4 * floor_));
     attempts_ = 0;
+    --other_passes_;
     return remesh(floor_, pass.max_vertices);
   }
 
@@ -89,12 +104,12 @@ class Schedule {
       const bool is_full = last_plan_.vertices == pass.max_vertices;
       return is_full && attempts_ >= 2 ? Plan{} : grow(pass, pass.max_vertices);
     }
-    const double least = is_capped ? 0.97 * final_size : needed;
-    for (int count = std::max(cuts - 1, 1); is_remeshed && count <= cuts + (Dim == 2 && !is_capped ? 1 : 0); ++count) {
+    for (int count = std::max(cuts - 1, 1); is_remeshed && count <= cuts + 1 && Dim == 2; ++count) {
       const double reached = after_cuts(pass, count);
       const double excess = count == 1 ? 1.7 : 1.4;  // that costs less than another remeshing
-      const bool fits = reached >= least && reached <= excess * final_size;
-      if (reached <= pass.max_vertices && (fits || (attempts_ >= 3 && count == cuts))) return start_cuts(count);
+      const bool fits = reached >= (is_capped ? 0.97 * final_size : needed) && reached <= excess * final_size &&
+                        count <= cuts_for(1.5 * reached, is_capped);
+      if (reached <= pass.max_vertices && (fits || (attempts_ >= 3 && count == cuts))) return start_cuts(pass, count);
     }
     if (attempts_ >= 6) return top_up(pass, std::max(needed, 1.5 * pass.vertices));
     return grow(pass, std::max(base_for(pass, final_size, cuts), is_capped ? 0 : floor_));
@@ -111,7 +126,8 @@ class Schedule {
     return remesh(size, pass.max_vertices);
   }
 
-  Plan start_cuts(int count) {
+  Plan start_cuts(const Pass& pass, int count) {
+    base_ = pass.vertices;
     attempts_ = 0;
     cuts_left_ = count - 1;
     return {Action::cut};
@@ -143,16 +159,17 @@ class Schedule {
     return std::min(inner * std::pow(pass.error / pass.wanted_error, Dim), 100 * pass.max_vertices);
   }
 
-  /// The share of those vertices that will do, as each finer base fits the solution better than the last.
+  /// The share of those vertices that will do, as a finer base fits the solution better than a coarse one.
   static double expected_saving(const Pass& pass, double needed) {
     const double base = std::ldexp(needed, -Dim * cuts_for(needed, false));
-    const double coarseness = std::min(pass.error / 0.06, 1.0);
-    return Dim == 1 ? 1 : std::pow(std::clamp(pass.vertices / base, 0.1, 1.0), 0.3 * coarseness);
+    const double ratio = std::clamp(pass.vertices / base, 0.1, 2.0);
+    const double power = ratio > 1 ? 0.25 : std::min(4.0 * pass.error, 0.25);
+    return Dim == 1 ? 1 : std::pow(ratio, power);
   }
 
   /// A larger base costs time and saves vertices. When these are what limits the accuracy, a small mesh is not cut.
   static int cuts_for(double final_size, bool is_capped) {
-    const double least_base = std::max(7 * std::sqrt(final_size), is_capped ? 3000.0 : 0.0);
+    const double least_base = std::max(8 * std::sqrt(final_size), is_capped ? 3000.0 : 0.0);
     return Dim == 1 || final_size < 4 * least_base ? 0 : static_cast<int>(std::log2(final_size / least_base) / 2);
   }
 
@@ -172,7 +189,9 @@ class Schedule {
   Plan last_plan_;
   double floor_ = Dim == 1 ? 40 : 250;  // no remeshing goes below this
   double least_final_ = 0;              // a final size that has proved too small is not tried again
-  int passes_ = 0;
+  double base_ = 0;                     // the size before the cuts
+  int other_passes_ = 0;
+  int search_passes_ = 0;
   int idle_passes_ = 0;
   int attempts_ = 0;  // to hit the size of the base
   int cuts_left_ = 0;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdlib>
 
 #include "ptcfem/adapt/remesh/flip.hpp"
 #include "ptcfem/adapt/remesh/outline.hpp"
@@ -9,14 +10,18 @@
 
 namespace ptcfem::detail {
 
-/// Splits and collapses edges until few are far from the fitted length.
+/// The range of fitted lengths that an edge may have. A split leaves the halves within it.
+inline constexpr double shortest_fit = 0.68;
+inline constexpr double longest_fit = 1.42;
+
+/// Splits and collapses edges until few are outside that range. A round at most halves or doubles a size.
 inline void even_out(Triangulation& mesh, Index target, Index limit) {
   Misfits misfits;
   double leniency = 1;  // rises once most edges fit, so that splits and collapses stop undoing each other
   for (int round = 0; round < 100; ++round) {
-    if (leniency < 1.5) mesh.unit = 1.05 * unit_for(mesh, target);
-    const double longest = 1.42 * leniency;
-    misfits.find(mesh, 0.68 / leniency, longest);
+    if (leniency < 1.5) mesh.unit = 1.05 * unit_for(mesh, target);  // an uneven mesh has a tenth more vertices
+    const double longest = leniency * longest_fit;
+    misfits.find(mesh, shortest_fit / leniency, longest);
     Index changes = collapse_edges(mesh, misfits.too_short, 1.05 * longest, 0);
     changes += split_edges(mesh, misfits.too_long, limit);
     flip_edges(mesh);
@@ -29,11 +34,12 @@ inline void even_out(Triangulation& mesh, Index target, Index limit) {
 inline void land(Triangulation& mesh, Index target) {
   Misfits misfits;
   for (double reach = 1.2; reach < 4 && std::abs(mesh.vertex_count - target) > target / 200; reach *= 1.2) {
-    misfits.find(mesh, 0.68 * reach, 1.42 / reach);
-    if (mesh.vertex_count < target)
+    misfits.find(mesh, shortest_fit * reach, longest_fit / reach);
+    if (mesh.vertex_count < target) {
       split_edges(mesh, misfits.too_long, target);
-    else
-      collapse_edges(mesh, misfits.too_short, 1.5 * reach, target);
+    } else {
+      collapse_edges(mesh, misfits.too_short, 1.05 * longest_fit * reach, target);
+    }
     flip_edges(mesh);
   }
 }
@@ -43,8 +49,8 @@ inline void fit(Triangulation& mesh, Index target, Index limit) {
   const Index outline = fix_corners(mesh) + bound_turning(mesh, target);
   target = std::min(std::max(target, outline + target / 2), limit);
   even_out(mesh, target, limit);
-  Smoother smoother(mesh);
   land(mesh, target);
+  Smoother smoother(mesh);
   for (int sweep = 0; sweep < 3; ++sweep) {
     if (sweep > 0) flip_edges(mesh);
     smoother.sweep();

@@ -20,7 +20,7 @@ struct HalfEdge {
   float length = 0;      ///< in the metric; 0 until it is measured
 };
 
-// Written without branches, which would be mispredicted a third of the time.
+/// The neighbours of a half-edge in its cell, without a branch that would be mispredicted a third of the time.
 inline Index next_edge(Index h) { return h + 1 - 3 * static_cast<Index>(static_cast<std::uint32_t>(h) % 3 / 2); }
 inline Index previous_edge(Index h) {
   return h - 1 + 3 * static_cast<Index>((static_cast<std::uint32_t>(h) + 2) % 3 / 2);

@@ -39,7 +39,7 @@ class Smoother {
     const Point<2> gradient = survey(site, fan);
     const Point<2> step = descent(site, fan.front(), gradient);
     const double slope = gradient.dot(step);
-    if (!(-slope > 2e-3)) return;
+    if (!(-slope > 2e-3)) return;  // not worth a move
 
     // The minimum of the parabola through what is known along the step.
     const double gain = 1 - error_at(site.position + step);
@@ -87,6 +87,8 @@ class Smoother {
     };
     const Point<2> step = mesh_.is_facet(h) ? along(mesh_.position(mesh_.to(h)) - site.position)
                                             : Point<2>(along(site.across) + along(site.along));
+    // The first is about the inverse of the error's second derivative; the second keeps the vertex among its
+    // neighbours.
     return step * std::min(0.15 * mesh_.unit * mesh_.unit, 0.3 * mesh_.unit / site.scaled(step).norm());
   }
 

@@ -14,7 +14,7 @@ namespace ptcfem::detail {
 struct Triangulation {
   Triangulation(Background& old, Index target)
       : background(old), vertex_count(old.mesh().vertex_count()), least_height(256 * old.rounding()) {
-    const auto room = static_cast<std::size_t>(std::max(vertex_count + target / 2, target + target / 2));
+    const std::size_t room = std::size_t{1} * std::max(vertex_count, target) + target / 2;
     sites.reserve(room);
     edges.reserve(6 * room);
     sites.resize(vertex_count);
