@@ -15,18 +15,35 @@ namespace detail {
 
 /// Keeps about the given fraction of the bisections that the marks ask for: those that remove the most error.
 inline void thin_out(std::vector<std::uint8_t>& marks, const Vector& squared_indicators, double fraction) {
-  const auto second_gain = [&](Index c) { return squared_indicators[c] / 4; };
+  const Index count = size_of(squared_indicators);
+  const double tilt = 1e-6 / count;  // breaks ties
+  const auto gain = [&](Index c) { return squared_indicators[c] * (1 + tilt * c); };
+
+  // The gain below which bisections are dropped is found from a sample of the marked cells.
+  const auto stride = 1 + 2 * ((count - std::count(marks.begin(), marks.end(), 0)) / 50'000);
   std::vector<double> gains;
-  for (Index c = 0; c < size_of(squared_indicators); ++c) {
-    if (marks[c] > 0) gains.push_back(squared_indicators[c]);
-    if (marks[c] > 1) gains.insert(gains.end(), 2, second_gain(c));
+  for (Index c = 0, marked = 0; c < count; ++c) {
+    if (marks[c] == 0 || ++marked < stride) continue;
+    marked = 0;
+    gains.push_back(gain(c));
+    if (marks[c] > 1) gains.insert(gains.end(), 2, gain(c) / 4);
   }
   const auto first_dropped = gains.begin() + static_cast<std::ptrdiff_t>(fraction * static_cast<double>(gains.size()));
   std::nth_element(gains.begin(), first_dropped, gains.end(), std::greater<>());
-  for (Index c = 0; c < size_of(squared_indicators); ++c) {
-    const std::uint8_t deserved = second_gain(c) > *first_dropped ? 2 : squared_indicators[c] > *first_dropped ? 1 : 0;
-    marks[c] = std::min(marks[c], deserved);
-  }
+  parallel_for(count, [&, least = *first_dropped](Index c) {
+    const int deserved = (gain(c) > least ? 1 : 0) + (gain(c) / 4 > least ? 1 : 0);
+    marks[c] = std::min(marks[c], static_cast<std::uint8_t>(deserved));
+  });
+}
+
+/// The size of the next mesh on the way to `limit`. The last few keep to limit/growthʲ, so that no large mesh is
+/// followed by one that is hardly larger.
+inline Index next_rung(Index vertices, Index limit, double growth) {
+  if (!(growth > 1)) return limit;
+  const double passes_after = std::floor(std::log(limit / (1.3 * vertices)) / std::log(growth));
+  return passes_after > 4 || passes_after < 1 || vertices < 1000
+             ? limit
+             : static_cast<Index>(limit / std::pow(growth, passes_after));
 }
 
 /// Bisects the marked cells, or as many of the worst as leave at most `limit` vertices. Nothing if none can be.
@@ -53,13 +70,20 @@ template <Marking Marks = DoerflerMarking>
 struct Bisection {
   Marks marking = {};  ///< chooses the cells
 
-  /// The last pass marks fewer cells, so as to stay within the vertex limit.
+  /// The last pass marks fewer cells, so as to stay within the vertex limit. If the marking has a member `growth`, the
+  /// passes before it do too, so as to reach the limit in steps of that factor.
   template <int Dim>
   std::optional<Adapted<Dim>> refine(const Iterate<Dim>& iterate, const Estimate& estimate, const Goal& goal) {
     if (iterate.mesh().vertex_count() > 0.94 * goal.max_vertices) return std::nullopt;
-    auto refined =
-        detail::bisect_within(iterate.mesh(), iterate.data().space.topology, marking.mark(estimate.squared_indicators),
-                              estimate.squared_indicators, goal.max_vertices);
+    const auto within = [&, marks = std::vector<std::uint8_t>(marking.mark(estimate.squared_indicators))](Index limit) {
+      return detail::bisect_within(iterate.mesh(), iterate.data().space.topology, marks, estimate.squared_indicators,
+                                   limit);
+    };
+    double growth = 0;
+    if constexpr (Dim == 2 && requires { marking.growth; }) growth = marking.growth;
+    const Index rung = detail::next_rung(iterate.mesh().vertex_count(), goal.max_vertices, growth);
+    auto refined = within(rung);
+    if (!refined && rung < goal.max_vertices) refined = within(goal.max_vertices);
     if (!refined) return std::nullopt;
     return detail::carry_over(std::move(*refined), iterate.values());
   }

@@ -12,6 +12,7 @@ namespace ptcfem {
 /// pass, so that the work of all earlier passes stays below that of the last.
 struct EquidistributingMarking {
   double level = 0.25;  ///< of the squared indicators, as a fraction of their mean
+  double growth = 2.6;  ///< of the vertices in one pass on triangles, which Bisection may count on
 
   /// A bisection divides a squared indicator by about 4.
   [[nodiscard]] std::vector<std::uint8_t> mark(const Eigen::VectorXd& squared_indicators) const {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "ptcfem/estimate/quadratic_nodes.hpp"
+#include "ptcfem/linear/raw_array.hpp"
 
 namespace ptcfem::detail {
 
@@ -12,13 +13,12 @@ namespace ptcfem::detail {
 template <int Dim>
 class BubbleSystem {
  public:
-  explicit BubbleSystem(const Space<Dim>& space)
-      : conductances(large_array<Edges<Dim>>(space.mesh.cells().size())), space_(space) {
+  explicit BubbleSystem(const Space<Dim>& space) : conductances(space.mesh.cells().size()), space_(space) {
     assign_zero(absorption, space.graph().edge_count());
   }
 
-  std::vector<Edges<Dim>> conductances;  // of each cell, times its mean ε
-  Vector absorption;                     // −∫f′b of each edge
+  RawArray<Edges<Dim>> conductances;  // of each cell, times its mean ε
+  Vector absorption;                  // −∫f′b of each edge
   std::vector<Index> fixed_edges;
 
   /// Call once the three above are filled.

@@ -24,16 +24,25 @@ struct QuadraticError {
     QuadraticResidual<Dim> residual(iteration, system);
     find_bubbles(residual);
     squared_indicators = std::move(residual.beyond_quadratics);
+    if (squared_indicators.size() == 0) assign_zero(squared_indicators, iteration.space.mesh.cell_count());
     squared_norm = parallel_sum(size_of(squared_indicators),
                                 [&](Index c) { return squared_indicators[c] += system.cell_energy(c, bubbles); });
 
     Vector& quadrature_error = residual.on_hats;
-    quadrature_error -= iteration.linearisation.residual;
-    Vector load = quadrature_error;
+    Vector load = tabulate(size_of(quadrature_error),
+                           [&](Index i) { return quadrature_error[i] -= iteration.linearisation.residual[i]; });
     system.subtract_from_hats(bubbles, load);
-    is_complete = !singular && iteration.system.solve([&](Index i) { return load[i]; }, hats, 0.3);
-    if (!is_complete) return;
-    const double carried = squared_error_norm(iteration, hats);
+    if (singular) return;
+
+    // Where no direction is soft, a single iteration shows whether the hats matter.
+    const bool may_be_soft = largest_magnitude(iteration.linearisation.growth) > 0;
+    double carried = 0;
+    for (const double tolerance : {may_be_soft ? 0.3 : 0.6, 0.3}) {
+      is_complete = iteration.system.solve([&](Index i) { return load[i]; }, hats, tolerance);
+      if (!is_complete) return;
+      carried = squared_error_norm(iteration, hats);
+      if (iteration.system.relative_error() <= 0.3 || carried < 0.05 * squared_norm) break;
+    }
     squared_norm += carried;
     blame_quadrature(iteration.space, quadrature_error, carried);
   }

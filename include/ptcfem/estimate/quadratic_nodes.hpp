@@ -16,7 +16,7 @@ inline constexpr double bubble_mean = Dim == 1 ? 2.0 / 3 : 1.0 / 3;
 
 /// A linear function at the nodes, which lie just inside the cell: data may jump across its sides.
 template <int Dim, class Value>
-void fill_nodes(const Corners<Dim, Value>& corners, Value* nodes) {
+inline void fill_nodes(const Corners<Dim, Value>& corners, Value* nodes) {
   const Value centre = mean_of(corners);
   for (int i = 0; i <= Dim; ++i) nodes[i] = spread_towards(corners[i], centre, inner_spread);
   for (int e = 0; e < edges_per_cell<Dim>; ++e) {

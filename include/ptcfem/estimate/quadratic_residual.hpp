@@ -17,11 +17,11 @@ class QuadraticResidual {
     assign_zero(on_hats, space_.mesh.vertex_count());
     assign_zero(on_bubbles, space_.graph().edge_count());
     assign_zero(boundary_bubbles, space_.graph().edge_count());
-    assign_zero(beyond_quadratics, space_.mesh.cell_count());
+    if (may_exceed_quadratics()) assign_zero(beyond_quadratics, space_.mesh.cell_count());
     space_.topology.schedule.for_runs([&](Index begin, Index end) {
       for_blocks<node_count<Dim>>(space_.mesh, begin, end, [&](Index first, Index last, Index) {
         const NodeSamples<Dim> samples(space_, sampler_, values_, first, last);
-        for (Index c = first; c < last; ++c) add_cell(c, samples, (c - first) * node_count<Dim>);
+        add_cells(first, last, samples);
       });
     });
     for (std::size_t f = 0; f < space_.sides.size(); ++f) add_facet(space_.mesh.facets()[f], space_.sides[f]);
@@ -31,9 +31,19 @@ class QuadraticResidual {
   Vector on_hats;
   Vector on_bubbles;
   Vector boundary_bubbles;   // the error of interpolating the Dirichlet data
-  Vector beyond_quadratics;  // per cell, a squared error that P2 cannot represent
+  Vector beyond_quadratics;  // per cell, a squared error that P2 cannot represent; empty if there is none
 
  private:
+  [[nodiscard]] bool may_exceed_quadratics() const {
+    const auto& pieces = space_.mesh.data().labels.facet_pieces;
+    return !space_.is_uniform() || std::any_of(pieces.begin(), pieces.end(),
+                                               [](const auto& piece) { return static_cast<bool>(piece.project); });
+  }
+
+  [[gnu::flatten]] void add_cells(Index first, Index last, const NodeSamples<Dim>& samples) {
+    for (Index c = first; c < last; ++c) add_cell(c, samples, (c - first) * node_count<Dim>);
+  }
+
   void add_cell(Index c, const NodeSamples<Dim>& samples, Index node) {
     const Cell<Dim>& cell = space_.mesh.cells()[c];
     const auto& edges = space_.topology.cell_edges[c];
@@ -43,8 +53,7 @@ class QuadraticResidual {
     const double eps =
         samples.uniform_diffusion ? samples.diffusion[0] : Quadratic<Dim>(&samples.diffusion[node]).mean();
 
-    Edges<Dim>& conductances = system_.conductances[c];
-    conductances = simplex.conductances();
+    Edges<Dim> conductances = simplex.conductances();
     Corners<Dim> outflow{};  // ∫ε∇u·∇λ
     for (int e = 0; e < edges_per_cell<Dim>; ++e) {
       const auto [i, j] = edge_corners<Dim>(e);
@@ -52,6 +61,7 @@ class QuadraticResidual {
       outflow[i] += conductances[e] * (u[i] - u[j]);
       outflow[j] -= conductances[e] * (u[i] - u[j]);
     }
+    system_.conductances[c] = conductances;
     for (int i = 0; i <= Dim; ++i) on_hats[cell[i]] += simplex.measure * f.times_hat(i) - outflow[i];
 
     // ∇b = 4(λᵢ∇λⱼ + λⱼ∇λᵢ), so each end's outflow is weighted by the other end's share of ∫ε.

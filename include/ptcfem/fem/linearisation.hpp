@@ -68,7 +68,7 @@ class Assembler {
  private:
   [[nodiscard]] double spread_in(Index cell) const { return space_.is_lumped(cell) ? 1 : gauss_spread<Dim>; }
 
-  void place_points(Index first, Index last, bool with_x, Block<Dim>& block) const {
+  [[gnu::flatten]] void place_points(Index first, Index last, bool with_x, Block<Dim>& block) const {
     for (Index c = first, point = 0; c < last; ++c, point += Dim + 1) {
       const double spread = spread_in(c);
       const Corners<Dim> u = gather(values_, space_.mesh.cells()[c]);
@@ -80,21 +80,31 @@ class Assembler {
     }
   }
 
-  void add_cells(Index first, Index last, const Block<Dim>& block) {
+  [[gnu::flatten]] void add_cells(Index first, Index last, const Block<Dim>& block) {
     for (Index c = first, point = 0; c < last; ++c, point += Dim + 1) {
-      const Cell<Dim>& cell = space_.mesh.cells()[c];
+      const Cell<Dim> cell = space_.mesh.cells()[c];
+      const auto edges = space_.topology.cell_edges[c];
       WeightedPoints<Dim + 1> points{{}, {}, space_.gauss_weights(Simplex<Dim>(space_.mesh, c)), spread_in(c)};
       for (int q = 0; q <= Dim; ++q) {
         points.value[q] = points.weight[q] * block.value[point + q];
         points.slope[q] = points.weight[q] * block.slope[point + q];
       }
       if (space_.is_lumped(c)) forgive_poles_at_fixed_vertices(cell, points);
-      add_points<Dim + 1>(cell, space_.topology.cell_edges[c], points, space_.diffusion_rate);
-      for (int e = 0; e < edges_per_cell<Dim>; ++e) {
-        const auto [i, j] = edge_corners<Dim>(e);
-        add_diffusion(cell[i], cell[j], space_.topology.cell_edges[c][e]);
-      }
+      add_points<Dim + 1>(cell, edges, points, space_.diffusion_rate, inflow(cell, edges));
     }
+  }
+
+  /// What diffuses into the corners of a cell. In 2D every edge is visited from both sides, and each visit adds half.
+  [[nodiscard]] Corners<Dim> inflow(const Cell<Dim>& cell, const std::array<Index, edges_per_cell<Dim>>& edges) const {
+    const Corners<Dim> u = gather(values_, cell);
+    Corners<Dim> sums{};
+    for (int e = 0; e < edges_per_cell<Dim>; ++e) {
+      const auto [i, j] = edge_corners<Dim>(e);
+      const double flow = (1.0 / Dim) * space_.stiffness.off_diagonal[edges[e]] * (u[i] - u[j]);
+      sums[i] += flow;
+      sums[j] -= flow;
+    }
+    return sums;
   }
 
   /// Lumping evaluates f at the Dirichlet value itself, where it may be infinite; no unknown depends on that point.
@@ -113,10 +123,10 @@ class Assembler {
     }
     const BoundaryCondition<Dim>* condition = space_.condition(facet);
     if (condition == nullptr || condition->fixes_value) return;
-    add_points<Dim>(facet.vertices, edges, facet_points(space_, sampler_, values_, facet), 0);
+    add_points<Dim>(facet.vertices, edges, facet_points(space_, sampler_, values_, facet), 0, {});
   }
 
-  /// What diffuses along an edge. In 2D every edge is visited from both sides, and each visit adds half.
+  /// The other half of what diffuses along an edge of the boundary.
   void add_diffusion(Index a, Index b, Index edge) {
     const double flow = (1.0 / Dim) * space_.stiffness.off_diagonal[edge] * (values_[a] - values_[b]);
     result_.residual[a] += flow;
@@ -126,7 +136,7 @@ class Assembler {
   /// At point q the hat function of corner i is base + spread·δ(i, q).
   template <int Count, class EdgeList>
   void add_points(const std::array<Index, Count>& vertices, const EdgeList& edges, const WeightedPoints<Count>& points,
-                  double least_rate) {
+                  double least_rate, const std::array<double, Count>& inflows) {
     const double spread = points.spread;
     const double base = (1 - spread) * (1.0 / Count);
     const double shared_value = base * sum_of(points.value);
@@ -138,10 +148,12 @@ class Assembler {
       rate[q] = std::abs(points.slope[q]) + std::abs(points.value[q]) * per_scale_ + least_rate * points.weight[q];
     }
     for (int i = 0; i < Count; ++i) {
-      result_.residual[vertices[i]] += shared_value + spread * points.value[i];
+      result_.residual[vertices[i]] += shared_value + spread * points.value[i] + inflows[i];
       result_.reaction.diagonal[vertices[i]] -= shared_slope + spread * (2 * base + spread) * points.slope[i];
-      result_.growth[vertices[i]] += base * sum_of(growth) + spread * growth[i];
       result_.rate[vertices[i]] += base * sum_of(rate) + spread * rate[i];
+    }
+    if (sum_of(growth) != 0) {
+      for (int i = 0; i < Count; ++i) result_.growth[vertices[i]] += base * sum_of(growth) + spread * growth[i];
     }
     for (int e = 0; e < edges_per_cell<Count - 1>; ++e) {
       const auto [i, j] = edge_corners<Count - 1>(e);

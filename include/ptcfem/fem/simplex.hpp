@@ -17,27 +17,27 @@ template <int Dim>
 using Edges = std::array<double, edges_per_cell<Dim>>;
 
 template <std::size_t Count, class Values>
-auto gather(const Values& values, const std::array<Index, Count>& indices) {
+inline auto gather(const Values& values, const std::array<Index, Count>& indices) {
   std::array<std::remove_cvref_t<decltype(values[0])>, Count> gathered;
   for (std::size_t i = 0; i < Count; ++i) gathered[i] = values[indices[i]];
   return gathered;
 }
 
 template <class Value, std::size_t Count>
-Value sum_of(const std::array<Value, Count>& values) {
+inline Value sum_of(const std::array<Value, Count>& values) {
   Value sum = values[0];
   for (std::size_t i = 1; i < Count; ++i) sum += values[i];
   return sum;
 }
 
 template <class Value, std::size_t Count>
-Value mean_of(const std::array<Value, Count>& values) {
+inline Value mean_of(const std::array<Value, Count>& values) {
   return sum_of(values) * (1.0 / Count);
 }
 
 /// The value of a linear function at a point given by barycentric coordinates.
 template <class Value, std::size_t Count>
-Value interpolate(const std::array<Value, Count>& values, const std::array<double, Count>& barycentric) {
+inline Value interpolate(const std::array<Value, Count>& values, const std::array<double, Count>& barycentric) {
   Value sum = barycentric[0] * values[0];
   for (std::size_t i = 1; i < Count; ++i) sum += barycentric[i] * values[i];
   return sum;
@@ -46,7 +46,7 @@ Value interpolate(const std::array<Value, Count>& values, const std::array<doubl
 /// The geometry of one cell, and the gradients of its hat functions λ.
 template <int Dim>
 struct Simplex {
-  Simplex(const Mesh<Dim>& mesh, Index cell)
+  [[gnu::always_inline]] Simplex(const Mesh<Dim>& mesh, Index cell)
       : corners(gather(mesh.vertices(), mesh.cells()[cell])),
         measure(cell_measure<Dim>(mesh.vertices(), mesh.cells()[cell])) {}
 

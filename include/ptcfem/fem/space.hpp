@@ -97,7 +97,7 @@ struct Space {
     diffusion_rate = smallest / std::pow(extent(mesh), 2);
   }
 
-  void add_stiffness(const Formula<Dim>& eps, Index first, Index last) {
+  [[gnu::flatten]] void add_stiffness(const Formula<Dim>& eps, Index first, Index last) {
     Block<Dim> block;
     for (Index c = first, point = 0; eps.depends_on_x && c < last; ++c) {
       const auto corners = gather(mesh.vertices(), mesh.cells()[c]);

@@ -1,10 +1,13 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstdint>
+#include <vector>
 
-#include "ptcfem/mesh/point.hpp"
+#include "ptcfem/mesh/edge_graph.hpp"
+#include "ptcfem/mesh/parallel.hpp"
 
 namespace ptcfem::detail {
 
@@ -32,5 +35,22 @@ struct Coupling {
   Index head;
   Index edge;
 };
+
+/// The entries that lead from each block to later ones.
+using Crossings = std::array<std::vector<Coupling>, Blocks::most>;
+
+inline Crossings find_crossings(const EdgeGraph& graph, const Blocks& blocks) {
+  Crossings crossings;
+  parallel_tasks(blocks.count() - 1, [&](Index block) {
+    const Index end = blocks.end(block);
+    Index row = blocks.begin(block);
+    for (Index edge = graph.first[row], stop = graph.first[end]; edge < stop; ++edge) {
+      if (graph.head[edge] < end) continue;
+      while (graph.first[row + 1] <= edge) ++row;
+      crossings[block].push_back({row, graph.head[edge], edge});
+    }
+  });
+  return crossings;
+}
 
 }  // namespace ptcfem::detail

@@ -38,6 +38,7 @@ class ConjugateGradients {
   /// A vector that is free between solves.
   Eigen::VectorXd& scratch() { return image_; }
   [[nodiscard]] int iterations() const { return iterations_; }
+  [[nodiscard]] double relative_error() const { return relative_error_; }
 
   void set_matrix(const SymmetricMatrix& matrix, Definiteness definiteness) {
     matrix_ = &matrix;
@@ -60,7 +61,10 @@ class ConjugateGradients {
       if (positive_ && (curvature < 0 || product < 0)) return Outcome::negative_curvature;
       if (!std::isfinite(step)) return Outcome::stalled;
       advance(step, unit, x);
-      if (rule.is_met(std::abs(step * product), hidden)) return x.allFinite() ? Outcome::converged : Outcome::stalled;
+      if (rule.is_met(std::abs(step * product), hidden)) {
+        relative_error_ = rule.relative_error();
+        return std::isfinite(x.sum()) ? Outcome::converged : Outcome::stalled;
+      }
       last_product = product;
     }
     return Outcome::stalled;
@@ -74,6 +78,7 @@ class ConjugateGradients {
   /// Returns the unit of the residual, a power of two that keeps its square within range.
   double start(const Eigen::VectorXd& right_side, Eigen::VectorXd& x) {
     iterations_ = 0;
+    relative_error_ = 0;
     const double largest = parallel_max(size(), [&](Index v) { return std::abs(right_side[v]); });
     const double unit = std::ldexp(1.0, std::clamp(std::ilogb(largest), -1000, 1000));
     parallel_for(size(), [&, scale = 1 / unit](Index v) {
@@ -104,6 +109,7 @@ class ConjugateGradients {
   Eigen::VectorXd direction_;
   Eigen::VectorXd image_;  // A·direction
   int iterations_ = 0;
+  double relative_error_ = 0;
 };
 
 }  // namespace ptcfem::detail

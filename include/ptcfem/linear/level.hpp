@@ -8,6 +8,7 @@
 #include "ptcfem/linear/coarsening.hpp"
 #include "ptcfem/linear/galerkin_product.hpp"
 #include "ptcfem/linear/line_smoother.hpp"
+#include "ptcfem/linear/point_smoother.hpp"
 
 namespace ptcfem::detail {
 
@@ -31,21 +32,31 @@ class Level {
   /// Whether `plan` was called, and with a matrix that had most of the strong couplings of this one. They are few
   /// while pseudo-time steps are short, or many vertices are fixed.
   [[nodiscard]] bool suits(const SymmetricMatrix& matrix) const {
-    return smoother_ && strong_share(matrix) <= strong_share_ + 0.03 && !frees_many(matrix);
+    return (lines_ || points_) && strong_share(matrix) <= strong_share_ + 0.03 && !frees_many(matrix);
   }
 
-  /// Chooses the lines, and the coarse vertices if no mesh gives them.
-  void plan(const SymmetricMatrix& matrix, const Adjacency& adjacency) {
+  /// Chooses the smoother, and the coarse vertices if no mesh gives them. `adjacency` is null if it is not at hand.
+  void plan(const SymmetricMatrix& matrix, const Adjacency* adjacency) {
     strong_share_ = strong_share(matrix);
-    smoother_.emplace(matrix, adjacency);
+    const bool needs_lines = !PointSmoother::is_enough_for(matrix);
+    std::optional<Adjacency> own;
+    if (adjacency == nullptr && (needs_lines || algebraic_)) adjacency = &own.emplace(*matrix.graph);
+    lines_.reset();
+    points_.reset();
+    if (needs_lines) {
+      lines_.emplace(matrix, *adjacency);
+    } else {
+      points_.emplace(*matrix.graph);
+    }
     if (restriction_ && !algebraic_) return;
     if (algebraic_) {
-      prolongation_ = Coarsening(matrix, adjacency).prolongation();
+      prolongation_ = Coarsening(matrix, *adjacency).prolongation();
       left_out_ = matrix.fixed;
     }
     restriction_.emplace(prolongation_);
     if (algebraic_)
-      coarse_.graph = std::make_shared<const EdgeGraph>(galerkin_pattern(adjacency, prolongation_, *restriction_));
+      coarse_.graph = std::make_shared<const EdgeGraph>(galerkin_pattern(*adjacency, prolongation_, *restriction_));
+    own.reset();
     product_.emplace(*coarse_.graph);
     coarse_.diagonal = large_vector(prolongation_.coarse_count());
     coarse_.off_diagonal = large_vector(coarse_.graph->edge_count());
@@ -59,14 +70,14 @@ class Level {
 
   /// Returns false if the smoother finds that the matrix is not positive definite.
   bool factorize(const SymmetricMatrix& matrix, Eigen::VectorXd& scratch) {
-    if (!smoother_->factorize(matrix, scratch)) return false;
+    if (!(lines_ ? lines_->factorize(matrix, scratch) : points_->factorize(matrix, scratch))) return false;
     product_->compute(matrix, prolongation_, *restriction_, coarse_);
     return true;
   }
 
   /// Smooths from x = 0 and makes the residual the coarse right side.
   void descend(const Eigen::VectorXd& right_side, Eigen::VectorXd& x, Eigen::VectorXd& scratch) {
-    smoother_->presmooth(right_side, x, scratch);
+    lines_ ? lines_->presmooth(right_side, x, scratch) : points_->presmooth(right_side, x, scratch);
     parallel_for(prolongation_.coarse_count(), [&](Index v) {
       coarse_right_side[v] = coarse_.fixed[v] != 0 ? 0 : combine((*restriction_)[v], scratch);
     });
@@ -78,7 +89,7 @@ class Level {
       x[v] += combine(prolongation_[v], coarse_x);
       scratch[v] = right_side[v];
     });
-    smoother_->postsmooth(scratch, x);
+    lines_ ? lines_->postsmooth(scratch, x) : points_->postsmooth(scratch, x);
   }
 
   Eigen::VectorXd coarse_right_side;
@@ -109,7 +120,8 @@ class Level {
   std::vector<std::uint8_t> left_out_;  // the vertices that algebraic coarsening found fixed, and gave no parents
   double strong_share_ = 0;
   Prolongation prolongation_;
-  std::optional<LineSmoother> smoother_;
+  std::optional<LineSmoother> lines_;  // one of these two
+  std::optional<PointSmoother> points_;
   std::optional<Restriction> restriction_;
   std::optional<GalerkinProduct> product_;
   SymmetricMatrix coarse_;

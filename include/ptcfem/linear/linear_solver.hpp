@@ -19,6 +19,9 @@ enum class Definiteness {
 struct LinearReport {
   bool solved = false;  ///< false if the matrix was unfit or the tolerance was not reached
   int iterations = 0;   ///< 0 for a direct solver
+  /// An iterative solver's estimate of its error, on the scale of the tolerance; 0 if it has none. It can spare a
+  /// solve.
+  double relative_error = 0;
 };
 
 /// Solves the linear systems of a run.

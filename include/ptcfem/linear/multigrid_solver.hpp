@@ -10,8 +10,8 @@
 
 namespace ptcfem {
 
-/// Conjugate gradients, preconditioned by multigrid with line smoothing, in linear time. The coarse levels are the
-/// earlier meshes, or algebraic where there are none. It copes with a few negative eigenvalues, but not with many.
+/// Conjugate gradients, preconditioned by multigrid with point or line smoothing, in linear time. The coarse levels are
+/// the earlier meshes, or algebraic where there are none. It copes with a few negative eigenvalues, but not with many.
 class MultigridSolver {
  public:
   MultigridSolver() = default;
@@ -47,7 +47,9 @@ class MultigridSolver {
     using Outcome = detail::ConjugateGradients::Outcome;
     const Outcome outcome = iteration_->solve(hierarchy_, right_side, solution, tolerance);
     gave_up_ = outcome == Outcome::stalled;
-    return {.solved = outcome == Outcome::converged, .iterations = iteration_->iterations()};
+    return {.solved = outcome == Outcome::converged,
+            .iterations = iteration_->iterations(),
+            .relative_error = iteration_->relative_error()};
   }
 
   /// Whether the last call failed where a direct solver might not.

@@ -1,8 +1,6 @@
 #pragma once
 
 #include <Eigen/Core>
-#include <algorithm>
-#include <array>
 #include <vector>
 
 #include "ptcfem/linear/blocks.hpp"
@@ -40,17 +38,8 @@ inline void multiply(const SymmetricMatrix& matrix, const Eigen::VectorXd& x, Ei
 /// y = A·x on all threads, for the matrices of one mesh.
 class Multiplier {
  public:
-  explicit Multiplier(const EdgeGraph& graph) : blocks_(graph.vertex_count()) {
-    parallel_tasks(blocks_.count() - 1, [&](Index block) {
-      const Index end = blocks_.end(block);
-      Index row = blocks_.begin(block);
-      for (Index edge = graph.first[row], stop = graph.first[end]; edge < stop; ++edge) {
-        if (graph.head[edge] < end) continue;
-        while (graph.first[row + 1] <= edge) ++row;
-        crossings_[block].push_back({row, graph.head[edge], edge});
-      }
-    });
-  }
+  explicit Multiplier(const EdgeGraph& graph)
+      : blocks_(graph.vertex_count()), crossings_(find_crossings(graph, blocks_)) {}
 
   void operator()(const SymmetricMatrix& matrix, const Eigen::VectorXd& x, Eigen::VectorXd& y) const {
     parallel_tasks(blocks_.count(), [&](Index block) {
@@ -63,7 +52,7 @@ class Multiplier {
 
  private:
   Blocks blocks_;
-  std::array<std::vector<Coupling>, Blocks::most> crossings_;  // the entries from each block to later ones
+  Crossings crossings_;
 };
 
 }  // namespace ptcfem::detail

@@ -24,15 +24,20 @@ class StoppingRule {
     total_ += last_ = energy;
     // Twice the geometric series, as convergence slows down when the rough part of the error is gone.
     const double to_come = energy * std::max(2 * ratio / std::max(1 - ratio, 0.1), 0.3);
-    streak_ = to_come + hidden <= tolerance_ * tolerance_ * total_ ? streak_ + 1 : 0;
+    left_ = to_come + hidden;
+    streak_ = left_ <= tolerance_ * tolerance_ * total_ ? streak_ + 1 : 0;
     return streak_ >= confirmations_;
   }
+
+  /// The estimated error over the norm of the solution.
+  [[nodiscard]] double relative_error() const { return std::sqrt(left_ / total_); }
 
  private:
   double tolerance_;
   int confirmations_;
   double total_ = 0;
   double last_ = 0;
+  double left_ = 0;
   int streak_ = 0;
 };
 
@@ -49,9 +54,10 @@ class SoftModeGuard {
     parallel_for(size, [&](Index v) { ones[v] = matrix.fixed[v] != 0 ? unknown : 1; });
     multiply(matrix, ones, sums);
     const auto gain = [&](Index v) { return std::isless(sums[v], -1e-13 * matrix.diagonal[v]) ? -sums[v] : 0; };
-    if (gains_.size() != size) gains_ = large_vector(size);
     needed_ = parallel_max(size, gain) > 0;
-    if (needed_) parallel_for(size, [&](Index v) { gains_[v] = gain(v); });
+    if (!needed_) return;
+    if (gains_.size() != size) gains_ = large_vector(size);
+    parallel_for(size, [&](Index v) { gains_[v] = gain(v); });
   }
 
   /// The energy of the soft error that may be behind this result of a V-cycle.

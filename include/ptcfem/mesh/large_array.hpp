@@ -11,12 +11,26 @@
 
 namespace ptcfem::detail {
 
-/// Asks Linux for huge pages behind memory that has not been touched yet. Faulting in a large array 4 KiB at a time
-/// costs several times as much as computing its entries. It is only a hint, and elsewhere it does nothing.
+/// Prepares memory that is about to be filled: faulting it in 4 KiB at a time costs several times as much as computing
+/// its entries. Linux is asked for huge pages, and for the small ones at both ends in one go. These are only hints.
 inline void prefer_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
 #if defined(__linux__) && defined(MADV_HUGEPAGE)
-  constexpr std::size_t page = std::size_t{1} << 21U;
-  if (std::align(page, page, memory, bytes) != nullptr) madvise(memory, bytes - bytes % page, MADV_HUGEPAGE);
+  constexpr std::size_t small_page = std::size_t{1} << 12U;
+  constexpr std::size_t huge_page = std::size_t{1} << 21U;
+  if (bytes < 16 * small_page) return;
+  char* const begin = static_cast<char*>(std::align(small_page, small_page, memory, bytes));
+  char* const end = begin + (bytes - bytes % small_page);
+  const auto fault_in = []([[maybe_unused]] char* from, [[maybe_unused]] char* to) {
+#ifdef MADV_POPULATE_WRITE
+    madvise(from, to - from, MADV_POPULATE_WRITE);
+#endif
+  };
+  char* const huge_begin = static_cast<char*>(std::align(huge_page, huge_page, memory, bytes));
+  if (huge_begin == nullptr) return fault_in(begin, end);
+  char* const huge_end = huge_begin + (bytes - bytes % huge_page);
+  madvise(huge_begin, huge_end - huge_begin, MADV_HUGEPAGE);
+  fault_in(begin, huge_begin);
+  fault_in(huge_end, end);
 #endif
 }
 

@@ -30,7 +30,7 @@ struct MeshData {
 
 /// The signed length or area of a cell.
 template <int Dim>
-double cell_measure(const std::vector<Point<Dim>>& vertices, const Cell<Dim>& cell) {
+inline double cell_measure(const std::vector<Point<Dim>>& vertices, const Cell<Dim>& cell) {
   if constexpr (Dim == 1) {
     return vertices[cell[1]][0] - vertices[cell[0]][0];
   } else {

@@ -17,7 +17,7 @@ namespace detail {
 /// The parts of a method that leave its type as it is.
 struct Settings {
   double theta = 0.04;
-  double linear_tolerance = 0.05;
+  double linear_tolerance = 0.1;
   bool prepares_start = true;     // may the first mesh be refined to fit the guess, and a failed run start over?
   bool needs_fine_start = false;  // the guess chooses among close solutions, so no coarse mesh may blur it
   InnerProductWeights inner_product = ScaledInnerProduct::weights();

@@ -22,9 +22,7 @@ class Iteration {
     space.constrain(values);
     sampler = {problem.bounds, largest_magnitude(values)};
     choose_lumped_cells(space, sampler, values, lumping_threshold);
-    for (Vector* copy : {&arrival, &previous, &increment, &correction}) {
-      *copy = tabulate(size_of(values), [&](Index i) { return values[i]; });
-    }
+    for (Vector* copy : {&arrival, &previous}) *copy = tabulate(size_of(values), [&](Index i) { return values[i]; });
     relinearise();
   }
   Iteration(const Iteration&) = delete;
@@ -46,7 +44,7 @@ class Iteration {
     step.squared_increment = system.square(weights, increment) / (step_size * step_size);
     if (system.constraint) system.constraint->advance();
     relinearise();
-    if (is_finite) look_ahead();
+    if (is_finite && !vouch_for_step()) look_ahead();
     return step;
   }
 
@@ -113,7 +111,7 @@ class Iteration {
   Vector arrival;               // the values that the mesh began with
   Vector previous;              // u
   Vector increment;             // kδ
-  Vector correction;            // one more step from u₊ with the same matrix
+  Vector correction;            // one more step from u₊ with the same matrix; not taken after a nearly linear step
   double increment_length = 0;
   double correction_length = 0;
 
@@ -126,6 +124,25 @@ class Iteration {
       values[i] = sampler.bounds.clamp(proposed);
       if (values[i] != proposed) increment[i] = values[i] - previous[i];
     });
+  }
+
+  /// A short Newton step along which F is nearly linear leaves only the error of its linear solve. If the solver knows
+  /// that error, and the new residual bears it out, there is no need to look ahead.
+  bool vouch_for_step() {
+    if (system.relative_error() == 0 || step.step_size < 1e8 || system.constraint || sampler.bounds.any()) return false;
+    const double stride = largest_magnitude(increment);
+    if (!(stride > 1e-9 * sampler.scale && stride < 1e-2 * sampler.scale)) return false;
+    step.residual_after = dot(linearisation.residual, increment) / step.step_size;
+    if (!(std::abs(step.residual_after) < 0.01 * step.residual_before)) return false;
+    const double rough = system.rough_energy([&](Index i) { return linearisation.residual[i]; });
+    step.contraction = std::max(std::sqrt(rough / (step.residual_before * step.step_size)), system.relative_error());
+    if (!(step.contraction < 0.11)) return false;
+    increment_length = length(increment);
+    correction_length = step.contraction * increment_length;
+    step.residual_norm_after = std::sqrt(parallel_sum(size_of(values), [&](Index i) {
+      return space.fixed[i] != 0 ? 0 : linearisation.residual[i] * linearisation.residual[i];
+    }));
+    return step.usable = std::isfinite(increment_length);
   }
 
   void look_ahead() {

@@ -55,6 +55,16 @@ class LinearSystem {
   /// Of the last solve; zero where the value is fixed or held.
   [[nodiscard]] const Vector& right_side() const { return right_side_; }
 
+  /// Of the last solve, by the solver's own estimate; 0 if it has none.
+  [[nodiscard]] double relative_error() const { return solver_.relative_error(); }
+
+  /// Σ load(i)²/a_ii over the free vertices: the energy of the rough part of the solution for this load.
+  template <class Load>
+  [[nodiscard]] double rough_energy(const Load& load) const {
+    return parallel_sum(size_of(right_side_),
+                        [&](Index i) { return matrix_.fixed[i] != 0 ? 0 : load(i) / matrix_.diagonal[i] * load(i); });
+  }
+
   /// (v, v) in the inner product of pseudo-time.
   [[nodiscard]] double square(const InnerProductWeights& weights, const Vector& v) const {
     double sum = 0;

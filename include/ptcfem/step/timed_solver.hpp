@@ -29,8 +29,12 @@ class TimedSolver {
     const LinearReport report =
         watch_.time(&Timings::solve, [&] { return solver_->solve(right_side, solution, tolerance); });
     iterations_ += report.iterations;
+    relative_error_ = report.relative_error;
     return report.solved;
   }
+
+  /// Of the last solve, as LinearReport has it.
+  [[nodiscard]] double relative_error() const { return relative_error_; }
 
   /// The iterations since the last call.
   int take_iterations() { return std::exchange(iterations_, 0); }
@@ -62,6 +66,7 @@ class TimedSolver {
   std::unique_ptr<Interface> solver_;
   Stopwatch& watch_;
   int iterations_ = 0;
+  double relative_error_ = 0;
 };
 
 }  // namespace ptcfem::detail
