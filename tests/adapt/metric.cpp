@@ -22,14 +22,15 @@ using fitting::fitted;
 using fitting::Function;
 
 Function<2> quadratic(const Tensor<2>& hessian) {
-  return {[=](const Point<2>& x) { return x.dot(hessian * x) / 2; }, [=](const Point<2>& x) -> Point<2> { return hessian * x; }};
+  return {[=](const Point<2>& x) { return x.dot(hessian * x) / 2; },
+          [=](const Point<2>& x) -> Point<2> { return hessian * x; }};
 }
 
 /// exp(−n·x / width), which solves −width² Δu + u = 0. Its seminorm is √(width/2) per unit of length.
 template <int Dim>
 Function<Dim> layer(const Point<Dim>& normal, double width) {
   const auto value = [=](const Point<Dim>& x) { return std::exp(-normal.dot(x) / width); };
-  return {value, [=](const Point<Dim>& x) -> Point<Dim> { return -value(x) / width * normal; }, width * width, 1};
+  return {value, [=](const Point<Dim>& x) -> Point<Dim> { return -value(x) / width * normal; }, width* width, 1};
 }
 
 Eigen::VectorXd deviations(const Mesh<2>& mesh, const Function<2>& u, const Tensor<2>& hessian) {
@@ -62,7 +63,8 @@ TEST_CASE("The recovered Hessian of a quadratic holds up to the boundary") {
 TEST_CASE("A kink along an interface is no curvature") {
   const Mesh<2> plain = rectangle({-1, -1}, {1, 1}, 6);
   const Function<2> kink{[](const Point<2>& x) { return std::abs(x[0]) + 0.1 * x[1]; }, {}};
-  CHECK(deviations(name_region(plain, "left", [](const Point<2>& x) { return x[0] < 0; }), kink, Tensor<2>::Zero()).maxCoeff() == 0);
+  CHECK(deviations(name_region(plain, "left", [](const Point<2>& x) { return x[0] < 0; }), kink, Tensor<2>::Zero())
+            .maxCoeff() == 0);
   CHECK(deviations(plain, kink, Tensor<2>::Zero()).maxCoeff() > 1);
 }
 
@@ -89,7 +91,8 @@ TEST_CASE("Fitted meshes come close to the best error of a bowl, and predict it"
 TEST_CASE("A boundary layer of any width and direction is resolved in three passes") {
   const double width = GENERATE(1e-2, 1e-4, 1e-6);
   const Function<2> u = layer<2>(mesh_checks::turned({0, 1}), width);
-  const Mesh<2> mesh = fitted(mesh_checks::mapped(rectangle({0, 0}, {1, 1}, 4), mesh_checks::turned), u, {200, 200, 600});
+  const Mesh<2> mesh =
+      fitted(mesh_checks::mapped(rectangle({0, 0}, {1, 1}, 4), mesh_checks::turned), u, {200, 200, 600});
   CAPTURE(width);
   CHECK(mesh_checks::fault(mesh) == "");
   CHECK(error_of(mesh, u) < 0.04 * std::sqrt(width / 2));
@@ -98,7 +101,9 @@ TEST_CASE("A boundary layer of any width and direction is resolved in three pass
 TEST_CASE("The error in a circular inner layer falls with order one half") {
   constexpr double width = 0.01;
   const auto value = [](const Point<2>& x) { return std::tanh((x.norm() - 0.5) / width); };
-  const Function<2> u{value, [=](const Point<2>& x) -> Point<2> { return (1 - value(x) * value(x)) / width * x.normalized(); }, width * width, 1};
+  const Function<2> u{value,
+                      [=](const Point<2>& x) -> Point<2> { return (1 - value(x) * value(x)) / width * x.normalized(); },
+                      width* width, 1};
   const Mesh<2> coarse = fitted(rectangle({-1, -1}, {1, 1}, 8), u, {400, 400, 400, 400, 1000, 1000});
   const Mesh<2> fine = fitted(coarse, u, {2500, 4000});
   CHECK(error_of(coarse, u) / error_of(fine, u) == Approx(2).epsilon(0.25));
@@ -123,7 +128,9 @@ TEST_CASE("An indicator that the values do not explain draws the mesh to it") {
   for (int pass = 0; pass < 6; ++pass) {
     Eigen::VectorXd indicators = fitting::squared_errors(mesh, bowl);
     indicators[holder()] += 1;
-    mesh = detail::remesh(mesh, fitting::values_of(mesh, bowl), fitting::metric_of(mesh, bowl, indicators).field(300), 300, 300).mesh;
+    mesh = detail::remesh(mesh, fitting::values_of(mesh, bowl), fitting::metric_of(mesh, bowl, indicators).field(300),
+                          300, 300)
+               .mesh;
   }
   CHECK(mesh_checks::cell_size(mesh, holder()) < 1e-8);
 }

@@ -44,7 +44,9 @@ MetricField<2> random_field(const Mesh<2>& mesh, std::mt19937& random) {
   return field;
 }
 
-MetricField<2> even_field(const Mesh<2>& mesh) { return MetricField<2>(mesh.vertices().size(), {Tensor<2>::Identity()}); }
+MetricField<2> even_field(const Mesh<2>& mesh) {
+  return MetricField<2>(mesh.vertices().size(), {Tensor<2>::Identity()});
+}
 
 Eigen::VectorXd zeros(const Mesh<2>& mesh) { return Eigen::VectorXd::Zero(mesh.vertex_count()); }
 
@@ -90,7 +92,8 @@ std::vector<Mesh<2>> straight_domains() {
   return {mesh_checks::mapped(square, mesh_checks::turned),
           polygon({{0, 0}, {2, 0}, {2, 1}, {1, 1}, {1, 2}, {0, 2}}, {{{0.3, 0.3}, {0.7, 0.4}, {0.4, 0.8}}}),
           polygon({{0, 0}, {1, -1e-9}, {2, 0}, {2, 0.05}}),
-          mesh_checks::mapped(square_with_inclusion(), [](const Point<2>& x) -> Point<2> { return mesh_checks::turned(x) + Point<2>(30, 0); }),
+          mesh_checks::mapped(square_with_inclusion(),
+                              [](const Point<2>& x) -> Point<2> { return mesh_checks::turned(x) + Point<2>(30, 0); }),
           slit_square(),
           two_islands()};
 }
@@ -179,7 +182,8 @@ TEST_CASE("The banks of a slit keep their own values, and no value leaves the ol
     for (const auto& [ends, piece] : mesh.facets()) {
       const Point<2>& from = mesh.vertices()[ends[0]];
       const Point<2>& to = mesh.vertices()[ends[1]];
-      if (from[1] == 0 && to[1] == 0) worst = std::max(worst, std::abs(moved[ends[0]] - std::copysign(from[0], to[0] - from[0])));
+      if (from[1] == 0 && to[1] == 0)
+        worst = std::max(worst, std::abs(moved[ends[0]] - std::copysign(from[0], to[0] - from[0])));
     }
     CHECK(worst < 1e-12);
   }
@@ -201,7 +205,7 @@ TEST_CASE("Remeshing numbers neighbours closely") {
   const MetricField<2> field(5, {Point<2>(1, 1e-2).asDiagonal()});
   const Mesh<2> mesh = remesh(start, zeros(start), field, 4000, 4000).mesh;
   const auto is_close = [](const Cell<2>& cell) { return std::abs(cell[1] - cell[2]) < 150; };
-  CHECK(std::count_if(mesh.cells().begin(), mesh.cells().end(), is_close) > 0.75 * mesh.cell_count());
+  CHECK(4 * std::count_if(mesh.cells().begin(), mesh.cells().end(), is_close) > 3 * mesh.cell_count());
 }
 
 TEST_CASE("In 1D remeshing equidistributes between the facets") {

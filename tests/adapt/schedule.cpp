@@ -16,7 +16,7 @@ struct Model {
   double wanted_error = 0;
   double max_vertices = 1e6;
   double movement = 0;
-  double least_vertices = 0;  // that the outline needs
+  double least_vertices = 0;    // that the outline needs
   double most_vertices = 1e99;  // that rounding lets the remesher make
 };
 
@@ -33,7 +33,8 @@ Ending follow(const Model& model) {
   Ending end{.vertices = std::min(145.0, model.max_vertices)};
   double boundary = Dim == 1 ? 2 : 2 * std::sqrt(end.vertices);
   for (; end.passes < 5000 && model.error(end.vertices) > model.wanted_error; ++end.passes) {
-    const Pass pass{end.vertices, boundary, model.error(end.vertices), model.wanted_error, model.movement, model.max_vertices};
+    const Pass pass{end.vertices,       boundary,       model.error(end.vertices),
+                    model.wanted_error, model.movement, model.max_vertices};
     const Plan plan = schedule.next(pass, model.error);
     if (plan.action == Plan::Action::stop) break;
     if (plan.action == Plan::Action::cut) {
@@ -70,7 +71,8 @@ TEST_CASE("The schedule lands just above the size that the tolerance needs, most
 TEST_CASE("The schedule uses up the vertex limit and keeps to it") {
   for (double limit = 30; limit < 1e7; limit = std::floor(2.3 * limit)) {
     CAPTURE(limit);
-    for (const Ending& end : {follow<2>({order_one_half, 0, limit}), follow<1>({[](double n) { return 1 / n; }, 0, limit})}) {
+    for (const Ending& end :
+         {follow<2>({order_one_half, 0, limit}), follow<1>({[](double n) { return 1 / n; }, 0, limit})}) {
       CHECK(end.largest <= limit);
       CHECK(end.vertices >= 0.97 * limit);
       CHECK(end.passes <= 16);

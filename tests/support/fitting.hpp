@@ -62,9 +62,11 @@ double error_of(const Mesh<Dim>& mesh, const Function<Dim>& u) {
 }
 
 template <int Dim>
-ptcfem::detail::ErrorMetric<Dim> metric_of(const Mesh<Dim>& mesh, const Function<Dim>& u, const Eigen::VectorXd& indicators = {}) {
+ptcfem::detail::ErrorMetric<Dim> metric_of(const Mesh<Dim>& mesh, const Function<Dim>& u,
+                                           const Eigen::VectorXd& indicators = {}) {
   const ptcfem::detail::Topology<Dim> topology(mesh);
-  return ptcfem::detail::ErrorMetric<Dim>({mesh, topology, values_of(mesh, u), Eigen::VectorXd::Constant(mesh.cell_count(), u.diffusion),
+  return ptcfem::detail::ErrorMetric<Dim>({mesh, topology, values_of(mesh, u),
+                                           Eigen::VectorXd::Constant(mesh.cell_count(), u.diffusion),
                                            Eigen::VectorXd::Constant(mesh.cell_count(), u.absorption), indicators});
 }
 

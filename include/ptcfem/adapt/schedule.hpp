@@ -164,7 +164,7 @@ class Schedule {
     const double base = std::ldexp(needed, -Dim * cuts_for(needed, false));
     const double ratio = std::clamp(pass.vertices / base, 0.1, 2.0);
     const double power = ratio > 1 ? 0.25 : std::min(4.0 * pass.error, 0.25);
-    return Dim == 1 ? 1 : std::pow(ratio, power);
+    return std::pow(ratio, power);
   }
 
   /// A larger base costs time and saves vertices. When these are what limits the accuracy, a small mesh is not cut.
