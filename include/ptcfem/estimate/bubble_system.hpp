@@ -85,7 +85,9 @@ class BubbleSystem {
   /// Takes from the residual of the hat functions what the bubbles account for.
   void subtract_from_hats(const Vector& bubbles, Vector& residual) const {
     space_.topology.schedule.for_cells([&](Index c) {
-      for_couplings(c, [&](Index vertex, Index edge, double entry) { residual[vertex] -= entry * bubbles[edge]; });
+      Corners<Dim> share{};
+      for_couplings(c, [&](int corner, Index edge, double entry) { share[corner] += entry * bubbles[edge]; });
+      for (int i = 0; i <= Dim; ++i) residual[space_.mesh.cells()[c][i]] -= share[i];
     });
   }
 
@@ -94,7 +96,8 @@ class BubbleSystem {
     Vector residual;
     assign_zero(residual, size_of(absorption));
     space_.topology.schedule.for_cells([&](Index c) {
-      for_couplings(c, [&](Index vertex, Index edge, double entry) { residual[edge] -= entry * hats[vertex]; });
+      const Corners<Dim> u = gather(hats, space_.mesh.cells()[c]);
+      for_couplings(c, [&](int corner, Index edge, double entry) { residual[edge] -= entry * u[corner]; });
     });
     return residual;
   }
@@ -120,11 +123,10 @@ class BubbleSystem {
     }
   }
 
-  /// Calls visit(vertex, edge, entry) for a cell's share of the matrix between hat functions and bubbles.
+  /// Calls visit(corner, edge, entry) for a cell's share of the matrix between hat functions and bubbles.
   template <class Visit>
-  void for_couplings(Index c, const Visit& visit) const {
-    const Cell<Dim>& cell = space_.mesh.cells()[c];
-    const Edges<Dim>& k = conductances[c];
+  [[gnu::always_inline]] void for_couplings(Index c, const Visit& visit) const {
+    const Edges<Dim> k = conductances[c];
     for (int e = 0; e < edges_per_cell<Dim>; ++e) {
       const auto [i, j] = edge_corners<Dim>(e);
       const Index edge = space_.topology.cell_edges[c][e];
@@ -132,12 +134,12 @@ class BubbleSystem {
       const double reaction =
           absorption[edge] / (2 * Dim * (1 + whole_mass / reduced_mass * mass(edge) * inverse_diagonal_[edge]));
       if constexpr (Dim == 1) {
-        visit(cell[i], edge, reaction);
-        visit(cell[j], edge, reaction);
+        visit(i, edge, reaction);
+        visit(j, edge, reaction);
       } else {
-        visit(cell[i], edge, reaction + 4.0 / 3 * k[j]);
-        visit(cell[j], edge, reaction + 4.0 / 3 * k[i]);
-        visit(cell[e], edge, -4.0 / 3 * (k[i] + k[j]));
+        visit(i, edge, reaction + 4.0 / 3 * k[j]);
+        visit(j, edge, reaction + 4.0 / 3 * k[i]);
+        visit(e, edge, -4.0 / 3 * (k[i] + k[j]));
       }
     }
   }

@@ -25,10 +25,10 @@ std::optional<SquaredError> error_after_halving(const Iteration<Dim>& iteration,
 
   const Space<Dim>& space = iteration.space;
   SquaredError error{std::max(gained / 3, before - gained), {}};
-  error.by_cell = tabulate(space.mesh.cell_count(), [&](Index c) {
+  error.by_cell = tabulate(space.mesh.cell_count(), [&, is_uniform = space.is_uniform()](Index c) {
     const Simplex<Dim> simplex(space.mesh, c);
     const Point<Dim> centre = mean_of(simplex.corners);
-    const double eps = space.is_uniform() ? 1 : space.diffusion(c, centre) * space.problem.weight(centre);
+    const double eps = is_uniform ? 1 : space.diffusion(c, centre) * space.problem.weight(centre);
     return eps * simplex.measure * simplex.gradient(gather(change, space.mesh.cells()[c])).squaredNorm();
   });
   const double sum = parallel_sum(size_of(error.by_cell), [&](Index c) { return error.by_cell[c]; });

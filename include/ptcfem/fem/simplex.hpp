@@ -55,7 +55,7 @@ struct Simplex {
     return corners[j] - corners[i];
   }
 
-  [[nodiscard]] Point<Dim> hat_gradient(int corner) const {
+  [[nodiscard, gnu::always_inline]] Point<Dim> hat_gradient(int corner) const {
     if constexpr (Dim == 1) {
       return Point<1>((corner == 0 ? -1 : 1) / measure);
     } else {
@@ -65,7 +65,7 @@ struct Simplex {
   }
 
   /// From differences, so that a constant has no gradient however flat the cell.
-  [[nodiscard]] Point<Dim> gradient(const Corners<Dim>& u) const {
+  [[nodiscard, gnu::always_inline]] Point<Dim> gradient(const Corners<Dim>& u) const {
     Point<Dim> sum = (u[1] - u[0]) * hat_gradient(1);
     if constexpr (Dim == 2) sum += (u[2] - u[0]) * hat_gradient(2);
     return sum;

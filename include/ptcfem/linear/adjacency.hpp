@@ -1,9 +1,9 @@
 #pragma once
 
-#include <numeric>
 #include <span>
 #include <vector>
 
+#include "ptcfem/linear/blocks.hpp"
 #include "ptcfem/linear/raw_array.hpp"
 #include "ptcfem/mesh/edge_graph.hpp"
 
@@ -19,18 +19,29 @@ class Adjacency {
 
   explicit Adjacency(const EdgeGraph& graph)
       : first_(large_array<Index>(graph.first.size() + 1)), neighbours_(2 * graph.head.size()) {
+    const Blocks blocks(graph.vertex_count());
+    const Crossings crossings = find_crossings(graph, blocks);
     // first_[v + 1] is the next free place of v, and so ends as the first place of v + 1.
-    for (const Index head : graph.head) ++first_[head + 2];
-    std::partial_sum(first_.begin(), first_.end(), first_.begin());
-    for (Index v = 0; v < graph.vertex_count(); ++v) first_[v + 1] += graph.first[v];
-    for (Index v = 0; v < graph.vertex_count(); ++v) {
-      Index place = first_[v + 1];
-      for (Index edge = graph.first[v]; edge < graph.first[v + 1]; ++edge) {
-        neighbours_[place++] = {graph.head[edge], edge};
-        neighbours_[first_[graph.head[edge] + 1]++] = {v, edge};
+    for_crossings(crossings, [&](const Coupling& entry) { ++first_[entry.head + 2]; });
+    parallel_tasks(blocks.count(), [&](Index block) {
+      const Index end = blocks.end(block);
+      for (Index edge = graph.first[blocks.begin(block)], stop = graph.first[end]; edge < stop; ++edge) {
+        if (graph.head[edge] < end) ++first_[graph.head[edge] + 2];
       }
-      first_[v + 1] = place;
-    }
+    });
+    for (Index v = 0, lower = 0; v < graph.vertex_count(); ++v)
+      first_[v + 1] = (lower += first_[v + 1]) + graph.first[v];
+
+    for_crossings(crossings, [&](const Coupling& entry) { add(entry.head, {entry.tail, entry.edge}); });
+    parallel_tasks(blocks.count(), [&](Index block) {
+      for (Index v = blocks.begin(block), end = blocks.end(block); v < end; ++v) {
+        for (Index edge = graph.first[v], stop = graph.first[v + 1]; edge < stop; ++edge) {
+          const Index head = graph.head[edge];
+          add(v, {head, edge});
+          if (head < end) add(head, {v, edge});
+        }
+      }
+    });
     first_.pop_back();
   }
 
@@ -41,6 +52,8 @@ class Adjacency {
   }
 
  private:
+  void add(Index vertex, Neighbour neighbour) { neighbours_[first_[vertex + 1]++] = neighbour; }
+
   std::vector<Index> first_;
   RawArray<Neighbour> neighbours_;
 };

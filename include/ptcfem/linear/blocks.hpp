@@ -53,4 +53,12 @@ inline Crossings find_crossings(const EdgeGraph& graph, const Blocks& blocks) {
   return crossings;
 }
 
+/// Calls visit(coupling) for each, by ascending tails.
+template <class Visit>
+void for_crossings(const Crossings& crossings, const Visit& visit) {
+  for (const std::vector<Coupling>& of_block : crossings) {
+    for (const Coupling& coupling : of_block) visit(coupling);
+  }
+}
+
 }  // namespace ptcfem::detail

@@ -28,25 +28,38 @@ class ConjugateGradients {
  public:
   enum class Outcome { converged, negative_curvature, stalled };
 
-  explicit ConjugateGradients(const EdgeGraph& graph)
-      : multiply_(graph),
-        residual_(large_vector(graph.vertex_count())),
-        preconditioned_(large_vector(size())),
-        direction_(large_vector(size())),
-        image_(large_vector(size())) {}
+  explicit ConjugateGradients(const EdgeGraph& graph) : size_(graph.vertex_count()), multiply_(graph) {}
 
-  /// A vector that is free between solves.
-  Eigen::VectorXd& scratch() { return image_; }
+  /// A vector that is free until the next solve.
+  Eigen::VectorXd& scratch() { return provide(image_); }
   [[nodiscard]] int iterations() const { return iterations_; }
   [[nodiscard]] double relative_error() const { return relative_error_; }
 
   void set_matrix(const SymmetricMatrix& matrix, Definiteness definiteness) {
     matrix_ = &matrix;
     positive_ = definiteness == Definiteness::positive;
-    soft_modes_.set_matrix(matrix, multiply_, direction_, image_);
+    soft_modes_.set_matrix(matrix, multiply_, provide(direction_), provide(image_));
   }
 
   Outcome solve(Hierarchy& hierarchy, const Eigen::VectorXd& right_side, Eigen::VectorXd& x, double tolerance) {
+    const std::array work_space{&residual_, &preconditioned_, &direction_, &image_};
+    for (Eigen::VectorXd* vector : work_space) provide(*vector);
+    const Outcome outcome = iterate(hierarchy, right_side, x, tolerance);
+    if (size_ > largest_kept_work_space) {
+      for (Eigen::VectorXd* vector : work_space) vector->resize(0);
+    }
+    return outcome;
+  }
+
+ private:
+  static constexpr int most_iterations = 150;
+
+  Eigen::VectorXd& provide(Eigen::VectorXd& vector) const {
+    if (vector.size() != size_) vector = large_vector(size_);
+    return vector;
+  }
+
+  Outcome iterate(Hierarchy& hierarchy, const Eigen::VectorXd& right_side, Eigen::VectorXd& x, double tolerance) {
     const double unit = start(right_side, x);
     StoppingRule rule(tolerance, positive_ ? 1 : 2);
     for (double last_product = 0; iterations_ < most_iterations;) {
@@ -70,18 +83,13 @@ class ConjugateGradients {
     return Outcome::stalled;
   }
 
- private:
-  static constexpr int most_iterations = 150;
-
-  [[nodiscard]] Index size() const { return static_cast<Index>(residual_.size()); }
-
   /// Returns the unit of the residual, a power of two that keeps its square within range.
   double start(const Eigen::VectorXd& right_side, Eigen::VectorXd& x) {
     iterations_ = 0;
     relative_error_ = 0;
-    const double largest = parallel_max(size(), [&](Index v) { return std::abs(right_side[v]); });
+    const double largest = parallel_max(size_, [&](Index v) { return std::abs(right_side[v]); });
     const double unit = std::ldexp(1.0, std::clamp(std::ilogb(largest), -1000, 1000));
-    parallel_for(size(), [&, scale = 1 / unit](Index v) {
+    parallel_for(size_, [&, scale = 1 / unit](Index v) {
       residual_[v] = scale * right_side[v];
       x[v] = 0;
     });
@@ -90,16 +98,17 @@ class ConjugateGradients {
 
   void turn(double memory) {
     if (memory == 0) return direction_.swap(preconditioned_);
-    parallel_for(size(), [&, memory](Index v) { direction_[v] = preconditioned_[v] + memory * direction_[v]; });
+    parallel_for(size_, [&, memory](Index v) { direction_[v] = preconditioned_[v] + memory * direction_[v]; });
   }
 
   void advance(double step, double unit, Eigen::VectorXd& x) {
-    parallel_for(size(), [&, step, unit](Index v) {
+    parallel_for(size_, [&, step, unit](Index v) {
       x[v] += step * direction_[v] * unit;
       residual_[v] -= step * image_[v];
     });
   }
 
+  Index size_;
   Multiplier multiply_;
   const SymmetricMatrix* matrix_ = nullptr;
   bool positive_ = true;

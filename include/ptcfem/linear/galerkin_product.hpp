@@ -42,11 +42,9 @@ class GalerkinProduct {
   explicit GalerkinProduct(const EdgeGraph& coarse)
       : adjacency_(coarse),
         lower_(large_vector(coarse.edge_count())),
-        sums_(std::min(ThreadScope::count(), Blocks(4 * coarse.vertex_count()).count()),
-              Eigen::VectorXd(coarse.vertex_count())) {}
-
-  /// The neighbours on the coarse level.
-  [[nodiscard]] const Adjacency& adjacency() const { return adjacency_; }
+        sums_(std::min(ThreadScope::count(), Blocks(4 * coarse.vertex_count()).count())) {
+    for (Eigen::VectorXd& sums : sums_) sums = large_vector(coarse.vertex_count());
+  }
 
   void compute(const SymmetricMatrix& fine, const Prolongation& prolongation, const Restriction& restriction,
                SymmetricMatrix& coarse) {

@@ -105,7 +105,7 @@ class Hierarchy {
     const auto& [graph, diagonal, off_diagonal, fixed] = matrix(depth);
     if (level.algebraic() && !(diagonal.minCoeff() > 0 && std::isfinite(diagonal.sum() + off_diagonal.sum())))
       return false;
-    level.plan(matrix(depth), depth == 0 ? nullptr : &levels_[depth - 1].coarse_adjacency());
+    level.plan(matrix(depth));
     if (!level.algebraic()) return true;
     levels_.resize(depth + 1);
     const Index size = level.prolongation().coarse_count();

@@ -35,12 +35,12 @@ class Level {
     return (lines_ || points_) && strong_share(matrix) <= strong_share_ + 0.03 && !frees_many(matrix);
   }
 
-  /// Chooses the smoother, and the coarse vertices if no mesh gives them. `adjacency` is null if it is not at hand.
-  void plan(const SymmetricMatrix& matrix, const Adjacency* adjacency) {
+  /// Chooses the smoother, and the coarse vertices if no mesh gives them.
+  void plan(const SymmetricMatrix& matrix) {
     strong_share_ = strong_share(matrix);
     const bool needs_lines = !PointSmoother::is_enough_for(matrix);
-    std::optional<Adjacency> own;
-    if (adjacency == nullptr && (needs_lines || algebraic_)) adjacency = &own.emplace(*matrix.graph);
+    std::optional<Adjacency> adjacency;
+    if (needs_lines || algebraic_) adjacency.emplace(*matrix.graph);
     lines_.reset();
     points_.reset();
     if (needs_lines) {
@@ -56,8 +56,8 @@ class Level {
     restriction_.emplace(prolongation_);
     if (algebraic_)
       coarse_.graph = std::make_shared<const EdgeGraph>(galerkin_pattern(*adjacency, prolongation_, *restriction_));
-    own.reset();
-    product_.emplace(*coarse_.graph);
+    adjacency.reset();
+    product_.reset();
     coarse_.diagonal = large_vector(prolongation_.coarse_count());
     coarse_.off_diagonal = large_vector(coarse_.graph->edge_count());
     coarse_.fixed.resize(prolongation_.coarse_count());
@@ -66,12 +66,12 @@ class Level {
     coarse_scratch = large_vector(prolongation_.coarse_count());
   }
 
-  [[nodiscard]] const Adjacency& coarse_adjacency() const { return product_->adjacency(); }
-
   /// Returns false if the smoother finds that the matrix is not positive definite.
   bool factorize(const SymmetricMatrix& matrix, Eigen::VectorXd& scratch) {
     if (!(lines_ ? lines_->factorize(matrix, scratch) : points_->factorize(matrix, scratch))) return false;
+    if (!product_) product_.emplace(*coarse_.graph);
     product_->compute(matrix, prolongation_, *restriction_, coarse_);
+    if (prolongation_.fine_count() > largest_kept_work_space) product_.reset();
     return true;
   }
 

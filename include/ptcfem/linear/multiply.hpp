@@ -1,7 +1,6 @@
 #pragma once
 
 #include <Eigen/Core>
-#include <vector>
 
 #include "ptcfem/linear/blocks.hpp"
 #include "ptcfem/linear/symmetric_matrix.hpp"
@@ -45,9 +44,7 @@ class Multiplier {
     parallel_tasks(blocks_.count(), [&](Index block) {
       multiply_rows(matrix, blocks_.begin(block), blocks_.end(block), x.data(), y.data());
     });
-    for (const std::vector<Coupling>& crossings : crossings_) {
-      for (const auto [tail, head, edge] : crossings) y[head] += matrix.off_diagonal[edge] * x[tail];
-    }
+    for_crossings(crossings_, [&](const Coupling& at) { y[at.head] += matrix.off_diagonal[at.edge] * x[at.tail]; });
   }
 
  private:

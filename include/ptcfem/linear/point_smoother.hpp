@@ -41,7 +41,7 @@ class PointSmoother {
     matrix_ = &matrix;
     const Index size = matrix.graph->vertex_count();
     parallel_for(size, [&](Index v) { scratch[v] = matrix.diagonal[v]; });
-    for_crossings([&](Index v, Index /*other*/, double entry) { scratch[v] += std::abs(entry) / 2; });
+    for_crossing_ends([&](Index v, Index /*other*/, double entry) { scratch[v] += std::abs(entry) / 2; });
     return parallel_max(size, [&](Index v) {
              inverse_diagonal_[v] = 1 / scratch[v];
              return scratch[v] > 0 && inverse_diagonal_[v] > 0 ? 0.0 : 1.0;
@@ -83,17 +83,15 @@ class PointSmoother {
 
   /// Calls visit(vertex, neighbour, entry) from both ends of each entry between two blocks.
   template <class Visit>
-  void for_crossings(const Visit& visit) const {
-    for (const auto& of_block : crossings_) {
-      for (const auto [tail, head, edge] : of_block) {
-        visit(tail, head, matrix_->off_diagonal[edge]);
-        visit(head, tail, matrix_->off_diagonal[edge]);
-      }
-    }
+  void for_crossing_ends(const Visit& visit) const {
+    for_crossings(crossings_, [&](const Coupling& at) {
+      visit(at.tail, at.head, matrix_->off_diagonal[at.edge]);
+      visit(at.head, at.tail, matrix_->off_diagonal[at.edge]);
+    });
   }
 
   void subtract_crossings(const Eigen::VectorXd& x, Eigen::VectorXd& rest) const {
-    for_crossings(
+    for_crossing_ends(
         [&](Index v, Index other, double entry) { rest[v] -= entry * x[other] - std::abs(entry) / 2 * x[v]; });
   }
 

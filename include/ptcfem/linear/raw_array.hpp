@@ -7,6 +7,10 @@
 
 namespace ptcfem::detail {
 
+/// Work space for more vertices than this is given back after each use, to keep the peak of memory low. Getting it
+/// again costs little beside the work.
+inline constexpr int largest_kept_work_space = 100'000;
+
 /// A large array that is not initialised, so its memory is first touched by the threads that fill it.
 template <class Item>
 class RawArray {

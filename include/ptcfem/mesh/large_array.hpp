@@ -5,14 +5,16 @@
 #include <memory>
 #include <vector>
 
+#include "ptcfem/mesh/parallel.hpp"
+
 #if defined(__linux__) && __has_include(<sys/mman.h>)
 #include <sys/mman.h>
 #endif
 
 namespace ptcfem::detail {
 
-/// Prepares memory that is about to be filled: faulting it in 4 KiB at a time costs several times as much as computing
-/// its entries. Linux is asked for huge pages, and for the small ones at both ends in one go. These are only hints.
+/// Prepares fresh memory that is about to be filled: faulting it in 4 KiB at a time costs several times as much as
+/// computing its entries. Linux is asked for huge pages, and for the small ones at both ends in one go.
 inline void prefer_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
 #if defined(__linux__) && defined(MADV_HUGEPAGE)
   constexpr std::size_t small_page = std::size_t{1} << 12U;
@@ -31,6 +33,11 @@ inline void prefer_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] st
   madvise(huge_begin, huge_end - huge_begin, MADV_HUGEPAGE);
   fault_in(begin, huge_begin);
   fault_in(huge_end, end);
+  if (ThreadScope::count() == 1) return;
+  // The threads share the first touch, even if one of them fills the memory.
+  parallel_tasks(static_cast<Index>(bytes / huge_page), [&](Index page) {
+    for (std::size_t byte = 0; byte < huge_page; byte += small_page) huge_begin[page * huge_page + byte] = 0;
+  });
 #endif
 }
 

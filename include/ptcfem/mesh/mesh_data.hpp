@@ -30,7 +30,7 @@ struct MeshData {
 
 /// The signed length or area of a cell.
 template <int Dim>
-inline double cell_measure(const std::vector<Point<Dim>>& vertices, const Cell<Dim>& cell) {
+[[gnu::always_inline]] inline double cell_measure(const std::vector<Point<Dim>>& vertices, const Cell<Dim>& cell) {
   if constexpr (Dim == 1) {
     return vertices[cell[1]][0] - vertices[cell[0]][0];
   } else {
