@@ -1,0 +1,45 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "ptcfem/step/controller.hpp"
+#include "ptcfem/step/neutral_shifts.hpp"
+
+namespace ptcfem {
+
+/// The inner product under which pseudo-time is that of Newton's flow −F′(u)·u̇ = F(u), in which every regular
+/// solution attracts. A step of size k is Newton's, damped by k/(1 + k).
+struct JacobianInnerProduct {
+  /// −⟨F′(u)v, w⟩.
+  [[nodiscard]] static InnerProductWeights weights() { return {.jacobian = 1}; }
+};
+
+/// Damps Newton's method so that the next correction is shorter than the last. It needs JacobianInnerProduct.
+struct NewtonController {
+  /// Spikes and fronts that nothing pins stay where they are.
+  template <int Dim>
+  using Constraint = detail::NeutralShifts<Dim>;
+
+  double first_step_size = 1;   ///< k₀; 1 is half of Newton's step
+  double least_damping = 1e-3;  ///< a run that needs a smaller part of Newton's step ends as `stagnated`
+
+  /// With the damping λ and the nonlinearity h, the contraction is about 1 − λ + hλ²/2, which is least at λ = 1/h.
+  [[nodiscard]] StepDecision decide(const StepReport& step) const {
+    const double damping = step.step_size / (1 + step.step_size);
+    if (step.usable && step.negligible) return damped(1, true);
+    const double best = damping * damping / (2 * std::abs(step.contraction - (1 - damping)));
+    if (step.usable && step.contraction < 1 - damping / 4)
+      return damped(std::clamp(best, damping / 2, 4 * damping), true);
+    const double next = step.usable ? std::clamp(best, damping / 10, damping / 2) : damping / 4;
+    return damped(next, false);
+  }
+
+ private:
+  [[nodiscard]] StepDecision damped(double damping, bool accept) const {
+    if (damping < least_damping) return detail::give_up;
+    return {damping < 0.9 ? damping / (1 - damping) : detail::largest_step_size, accept};
+  }
+};
+
+}  // namespace ptcfem
