@@ -1,0 +1,106 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "ptcfem/branch/family.hpp"
+#include "ptcfem/branch/station.hpp"
+#include "ptcfem/step/neutral_shifts.hpp"
+
+namespace ptcfem::detail {
+
+/// Makes the parameter an unknown, and keeps all changes in the plane mean(n·du) + d·dp = 0:
+/// J·du − F_p·dp = r is solved as du = J⁻¹r + dp·J⁻¹F_p. At a fold J is singular, but this system is not.
+template <int Dim>
+class Border final : public Constraint<Dim> {
+ public:
+  struct Plane {
+    NodalValues<Dim> normal;  // n; without values it is 0
+    double parameter_weight;  // d
+    Basis held = {};          // modes on the normal's mesh that must not move either
+
+    static Plane across(const Station<Dim>& station) {
+      const double unit = station.metric.u_unit;
+      return {{station.u.mesh, unit > 0 ? Vector(station.tangent.u / unit / unit) : Vector()},
+              station.tangent.p / std::pow(station.metric.p_unit, 2)};
+    }
+    static Plane at_fixed_parameter(const Mesh<Dim>& mesh, Basis held = {}) { return {{mesh, {}}, 1, std::move(held)}; }
+  };
+
+  /// The relative error is that which the first mesh is expected to have.
+  Border(FamilyBench<Dim>& bench, Plane plane, double error)
+      : bench_(bench), plane_(std::move(plane)), shifts_(error) {}
+
+  void enter(Iteration<Dim>& iteration) override {
+    const Vector weights = mean_weights(iteration.space);
+    const auto load_of = [&](const Vector& values) -> Vector {
+      if (values.size() == 0) return Vector::Zero(weights.size());
+      return weights.cwiseProduct(sampled_on(iteration.space.mesh, {plane_.normal.mesh, values}));
+    };
+    normal_ = load_of(plane_.normal.values);
+    held_loads_.clear();
+    for (const Vector& mode : plane_.held) held_loads_.push_back(load_of(mode));
+    shifts_.enter(iteration);
+  }
+
+  [[nodiscard]] double regularisation() const override { return is_singular() ? 2e-3 : 0; }
+
+  bool prepare() override {
+    LinearSystem<Dim>& system = bench_.at().system;
+    if (!(plane_.held.empty() ? shifts_.prepare() : held_.prepare_with(system, held_loads_))) return false;
+    const auto slope = bench_.slope();
+    if (!system.solve_plainly([&](Index i) { return slope.load[i]; }, response_, linear_tolerance(1))) return false;
+    hold(response_);
+    response_ += slope.lift;
+    pivot_ = dot(normal_, response_) + plane_.parameter_weight;
+    return std::isnormal(pivot_);
+  }
+
+  [[nodiscard]] double linear_tolerance(double tolerance) const override {
+    return shifts_.linear_tolerance(std::min(tolerance, is_singular() ? HeldDirections::linear_tolerance : 1e-3));
+  }
+
+  void project(Vector& solution) override {
+    hold(solution);
+    parameter_change_ = -dot(normal_, solution) / pivot_;
+    solution += parameter_change_ * response_;
+  }
+
+  /// A step out of the range is unusable.
+  void advance() override {
+    const double next = bench_.parameter + parameter_change_;
+    if (bench_.family.contains(next)) return bench_.set_parameter(next);
+    bench_.at().values.setConstant(std::numeric_limits<double>::quiet_NaN());
+  }
+
+  double trust_limit(double error) override { return shifts_.trust_limit(error); }
+
+  /// The direction of the branch, on the side of the plane that the normal points to.
+  [[nodiscard]] Heading tangent() const { return {response_ / pivot_, 1 / pivot_}; }
+  /// The part dp of the last solution.
+  [[nodiscard]] double parameter_change() const { return parameter_change_; }
+  [[nodiscard]] Index neutral_negative_count() const { return shifts_.negative_count(); }
+
+ private:
+  /// Whether the plane is that of a fold or a branch point.
+  [[nodiscard]] bool is_singular() const { return plane_.parameter_weight == 0 || !plane_.held.empty(); }
+
+  void hold(Vector& solution) {
+    held_.project(solution);
+    shifts_.project(solution);
+  }
+
+  FamilyBench<Dim>& bench_;
+  Plane plane_;
+  NeutralShifts<Dim> shifts_;
+  HeldDirections held_;
+  Basis held_loads_;
+  Vector normal_;
+  Vector response_;  // du/dp
+  double pivot_ = 0;
+  double parameter_change_ = 0;
+};
+
+}  // namespace ptcfem::detail

@@ -1,0 +1,103 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <ostream>
+#include <string>
+#include <vector>
+
+#include "ptcfem/fem/solution.hpp"
+#include "ptcfem/solve/options.hpp"
+#include "ptcfem/solve/status.hpp"
+
+namespace ptcfem {
+namespace detail {
+
+template <int Dim>
+struct Station;
+
+}  // namespace detail
+
+/// What happens at a point of a branch.
+enum class PointKind {
+  regular,      ///< nothing
+  fold,         ///< the parameter turns back
+  branch_point  ///< another branch crosses
+};
+
+/// Why a branch was followed no further.
+enum class BranchStatus {
+  reached_end,  ///< the parameter has arrived at either end of its range
+  closed,       ///< the branch has come back to the branch point that it began at
+  unbounded,    ///< max |u| has passed `max_magnitude`, or u grows on while the parameter tends to 0
+  point_limit,  ///< there are `max_points` points
+  stopped,      ///< the observer returned false
+  lost,         ///< even the shortest step found no further solution
+  no_start      ///< no solution was found at the start
+};
+
+/// The name of the enumerator.
+inline std::string to_string(PointKind kind) {
+  return kind == PointKind::regular ? "regular" : kind == PointKind::fold ? "fold" : "branch_point";
+}
+
+/// The name of the enumerator.
+inline std::string to_string(BranchStatus status) {
+  constexpr std::array names{"reached_end", "closed", "unbounded", "point_limit", "stopped", "lost", "no_start"};
+  return names[static_cast<std::size_t>(status)];
+}
+
+/// Writes to_string(status).
+inline std::ostream& operator<<(std::ostream& stream, BranchStatus status) { return stream << to_string(status); }
+
+/// One solution of a family of problems, on a mesh of its own.
+template <int Dim>
+struct PointOnBranch {
+  double parameter = 0;                 ///< of the problem that it solves
+  Solution<Dim> solution;               ///< within `estimate` of a solution on the true branch,
+  double estimate = 0;                  ///< in the norm of the tolerance,
+  double parameter_error = 0;           ///< whose parameter is about this close
+  Status status = Status::converged;    ///< whether both meet their tolerances
+  int unstable_directions = 0;          ///< at a fold or a branch point, without the directions that change there
+  PointKind kind = PointKind::regular;  ///< whether it is such a point
+  int multiplicity = 0;                 ///< the number of eigenvalues that vanish there
+  std::shared_ptr<const detail::Station<Dim>> crossing = {};  ///< for switch_branch()
+};
+
+/// A curve of solutions.
+template <int Dim>
+struct Branch {
+  BranchStatus status = BranchStatus::no_start;  ///< why it ends
+  std::vector<PointOnBranch<Dim>> points = {};   ///< in the order met, folds and branch points among them
+
+  /// The folds, in the order met.
+  [[nodiscard]] std::vector<PointOnBranch<Dim>> folds() const { return of_kind(PointKind::fold); }
+  /// The branch points, in the order met.
+  [[nodiscard]] std::vector<PointOnBranch<Dim>> branch_points() const { return of_kind(PointKind::branch_point); }
+
+ private:
+  [[nodiscard]] std::vector<PointOnBranch<Dim>> of_kind(PointKind kind) const {
+    std::vector<PointOnBranch<Dim>> chosen;
+    for (const PointOnBranch<Dim>& point : points) {
+      if (point.kind == kind) chosen.push_back(point);
+    }
+    return chosen;
+  }
+};
+
+/// Where a branch is followed, how closely, and how far.
+struct BranchOptions {
+  double from = 0;       ///< the parameter at the start; the branch ends when it comes back to it
+  double to = 1;         ///< or when it arrives here
+  Options options = {};  ///< the tolerances and limits of each point
+  /// For the parameter at folds and branch points, relative. By default the square of the relative tolerance.
+  std::optional<double> parameter_tolerance = {};
+  /// As a fraction of the parameter's range, and of the change of u so far. By default 0.1 in 1D and 0.2 in 2D.
+  std::optional<double> max_step = {};
+  int max_points = 300;                     ///< regular ones
+  double max_magnitude = detail::infinity;  ///< the branch ends once max |u| is larger
+};
+
+}  // namespace ptcfem

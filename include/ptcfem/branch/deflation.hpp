@@ -1,0 +1,172 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <deque>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "ptcfem/branch/eigensolver.hpp"
+#include "ptcfem/branch/station.hpp"
+#include "ptcfem/branch/workbench.hpp"
+
+namespace ptcfem::detail {
+
+/// Looks for the roots of F on one mesh. Newton's method on F·Π(1 + ℓ²/‖u − uⱼ‖²) cannot converge to a known root uⱼ,
+/// and its step is a multiple of the plain one. It starts from the guess, and from each root moved along its lowest
+/// modes.
+template <int Dim>
+class Deflation {
+ public:
+  Deflation(const ProblemData<Dim>& problem, NodalValues<Dim> guess) : bench_(problem, {}, {}, CholeskySolver()) {
+    bench_.run.begin(std::move(guess), infinity);
+    weights_ = mean_weights(at().space);
+    starts_.push_back(at().values);
+  }
+
+  [[nodiscard]] const Mesh<Dim>& mesh() const { return at().space.mesh; }
+  [[nodiscard]] bool has_starts() const { return !starts_.empty() || explored_ < roots_.size() || has_news_; }
+
+  /// Takes note of the root that belongs to a solution from another mesh.
+  void learn(const NodalValues<Dim>& solution) {
+    const Vector values = sampled_on(mesh(), solution);
+    const bool is_close = newton(values, false) && distance(at().values, values) <= 0.2 * size(values);
+    if (!is_close || is_new(at().values)) roots_.push_back(is_close ? at().values : values);
+    has_news_ = true;
+  }
+
+  /// One run of Newton's method. A start that has led to a root is tried again, last.
+  std::optional<Vector> attempt() {
+    if (starts_.empty()) add_starts();
+    if (starts_.empty()) return std::nullopt;
+    Vector start = std::move(starts_.front());
+    starts_.pop_front();
+    if (!newton(start, true) || !is_new(at().values)) return std::nullopt;
+    starts_.push_back(std::move(start));
+    has_news_ = true;
+    return roots_.emplace_back(at().values);
+  }
+
+ private:
+  static constexpr int most_steps = Dim == 1 ? 100 : 40;
+
+  [[nodiscard]] Iteration<Dim>& at() const { return bench_.run.iteration(); }
+  [[nodiscard]] double size(const Vector& v) const { return std::sqrt(weighted_square(weights_, v)); }
+  [[nodiscard]] double distance(const Vector& a, const Vector& b) const { return size(a - b); }
+
+  [[nodiscard]] bool is_new(const Vector& values) const {
+    return std::none_of(roots_.begin(), roots_.end(),
+                        [&](const Vector& root) { return distance(values, root) <= 1e-6 * unit_; });
+  }
+
+  void move_to(const Vector& values) {
+    at().values = values;
+    at().space.constrain(at().values);
+    at().relinearise();
+  }
+
+  /// Short steps follow Newton's flow; long ones land anywhere.
+  bool newton(const Vector& start, bool deflates) {
+    move_to(start);
+    unit_ = size(at().values);
+    for (const Vector& root : roots_) unit_ = std::max(unit_, size(root));
+    Vector step;
+    for (int count = 0; count < most_steps && at().is_finite; ++count) {
+      if (!at().system.prepare({}, 0, Definiteness::any, [&](Index i) { return at().is_held(i); }) ||
+          !at().system.solve([&](Index i) { return at().linearisation.residual[i]; }, step, 1e-6)) {
+        return false;
+      }
+      const double length = size(step);
+      if (unit_ == 0) unit_ = length;
+      if (length <= 1e-8 * unit_) return true;
+      const double factor = deflates ? deflation_factor(step) : 1;
+      if (!std::isfinite(factor) || factor == 0) return false;
+      const double longest = std::max(unit_, size(at().values)) / (6 * length);
+      move_to(at().values + std::clamp(factor, -longest, longest) * step);
+    }
+    return false;
+  }
+
+  /// 1/(1 − ∇log m·δ) for the deflating factor m.
+  [[nodiscard]] double deflation_factor(const Vector& step) const {
+    const double reach = unit_ / 3;  // ℓ
+    double slope = 0;
+    for (const Vector& root : roots_) {
+      const Vector offset = (at().values - root) / reach;
+      const double square = weighted_square(weights_, offset);
+      slope -= 2 * offset.cwiseProduct(weights_).dot(step) / reach / (square * (1 + square));
+    }
+    return 1 / (1 - slope);
+  }
+
+  /// New roots come first. Once all are explored, mixtures of modes are tried for as long as they bring news.
+  void add_starts() {
+    if (explored_ < roots_.size()) {
+      add_mirror_images(roots_[explored_]);
+      return add_starts_along_modes(roots_[explored_++]);
+    }
+    has_news_ = false;
+    for (const Vector& root : roots_) add_mixed_starts(root);
+  }
+
+  /// Many problems are symmetric about the middle of their domain.
+  void add_mirror_images(const Vector& root) {
+    const Locator<Dim> locator(mesh());
+    const std::vector<Point<Dim>>& vertices = mesh().vertices();
+    for (int axis = 0; axis < Dim; ++axis) {
+      const auto is_before = [axis](const Point<Dim>& a, const Point<Dim>& b) { return a[axis] < b[axis]; };
+      const auto [low, high] = std::minmax_element(vertices.begin(), vertices.end(), is_before);
+      Vector image(root.size());
+      for (Index v = 0; v < size_of(image); ++v) {
+        Point<Dim> x = vertices[v];
+        x[axis] = (*low)[axis] + (*high)[axis] - x[axis];
+        const Location<Dim> found = locator.nearest(x);
+        image[v] = interpolate(gather(root, mesh().cells()[found.cell]), found.barycentric);
+      }
+      if (distance(image, root) > 0.05 * size(root)) starts_.push_back(std::move(image));
+    }
+  }
+
+  Modes modes_at(const Vector& root) {
+    move_to(root);
+    if (!at().is_finite) return {};
+    Pencil pencil(at().space, at().linearisation);
+    return Eigensolver(pencil, 1e-2).lowest(std::min(pencil.count_negative(), 12) + 3);
+  }
+
+  /// Both ways: to where the nonlinearity has turned the eigenvalue round, and by the size of u.
+  void add_starts_along_modes(const Vector& root) {
+    const Modes modes = modes_at(root);
+    for (std::size_t k = 0; k < modes.size(); ++k) {
+      const Vector mode = upright(modes.basis.vectors[k]);
+      for (const double sign : {1, -1}) {
+        const double natural = nonlinear_amplitude(at(), sign * mode, 2 * std::abs(modes.values[k]));
+        const double large = largest_magnitude(root) / largest_magnitude(mode);
+        if (natural > 0) starts_.emplace_back(root + sign * natural * mode);
+        if (natural > 0 && large > 2 * natural) starts_.emplace_back(root + sign * large * mode);
+      }
+    }
+  }
+
+  void add_mixed_starts(const Vector& root) {
+    const Modes modes = modes_at(root);
+    for (std::size_t start = 0; start < (Dim == 1 ? 2 : 1) * modes.size(); ++start) {
+      Vector mixture = Vector::Zero(root.size());
+      for (const Vector& mode : modes.basis.vectors) mixture += noise_.next() * mode;
+      starts_.emplace_back(root + (1 + noise_.next()) * largest_magnitude(root) / largest_magnitude(mixture) * mixture);
+    }
+  }
+
+  Workbench<Dim> bench_;
+  Vector weights_;
+  Basis roots_;
+  std::size_t explored_ = 0;  // the roots that have given their starts
+  bool has_news_ = false;     // since the last mixtures
+  std::deque<Vector> starts_;
+  Noise noise_;
+  double unit_ = 0;  // the size of the start and of the roots
+};
+
+}  // namespace ptcfem::detail

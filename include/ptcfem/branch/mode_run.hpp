@@ -1,0 +1,151 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "ptcfem/branch/eigensolver.hpp"
+#include "ptcfem/branch/workbench.hpp"
+#include "ptcfem/estimate/quadratic_error.hpp"
+#include "ptcfem/estimate/soft_mode.hpp"
+
+namespace ptcfem::detail {
+
+/// Turns the bubble system of J into that of J − σM.
+template <int Dim>
+void shift(BubbleSystem<Dim>& system, const Space<Dim>& space, double sigma) {
+  space.topology.schedule.for_cells([&](Index c) {
+    const double mass = bubble_mean<Dim> * sum_of(space.gauss_weights(Simplex<Dim>(space.mesh, c)));
+    for (const Index edge : space.topology.cell_edges[c]) system.absorption[edge] -= sigma * mass;
+  });
+  system.finish();
+}
+
+/// The number of negative eigenvalues where they are too many to examine: it rises to its limit on uniform cuts.
+template <int Dim>
+Index count_on_cuts(const ProblemData<Dim>& problem, NodalValues<Dim> function, Index count, Index max_vertices) {
+  Workbench<Dim> bench(problem);
+  for (int repeats = 0; repeats < 3 - Dim && cut_within(std::min(max_vertices, 300'000), function);) {
+    const Iteration<Dim>& at = bench.place(function);
+    const Index finer = Pencil(at.space, at.linearisation).count_negative();
+    repeats = std::exchange(count, finer) == finer ? repeats + 1 : 0;
+  }
+  return count;
+}
+
+/// The state of the adaptive loop when it fits a mesh to the lowest modes of a given function. A step is an
+/// eigenvalue problem, and the error is that of the worst mode, relative to its size.
+template <int Dim>
+class ModeRun {
+ public:
+  /// The modes that decide the number of unstable directions are found too, if they are among so many.
+  static constexpr Index most_examined = 24;
+
+  ModeRun(const ProblemData<Dim>& problem, NodalValues<Dim> function, std::size_t count, const Options& options)
+      : bench_(problem, options), count_(count), goal_{std::sqrt(options.relative_tolerance), options.max_vertices} {
+    const auto least = static_cast<Index>((Dim == 1 ? 20 : 60) * (count + 4));
+    while (function.mesh.vertex_count() < least && cut_within(options.max_vertices, function)) continue;
+    bench_.place(std::move(function));
+    shifts_.emplace(bench_.run.iteration());
+  }
+
+  template <class Control>
+  std::optional<Status> step(Control& /*controller*/) {
+    if (!at().is_finite) return Status::not_finite;
+    Pencil pencil(at().space, at().linearisation);
+    negative = pencil.count_negative();
+    const std::size_t wanted = std::max<std::size_t>(count_, negative < most_examined ? negative + beyond_ : 0);
+    modes = Eigensolver(pencil).lowest(wanted, std::move(modes.basis.vectors));
+    scales_.clear();
+    for (std::size_t k = 0; k < modes.size(); ++k)
+      scales_.push_back(pencil.scale_of(modes.basis.vectors[k], modes.values[k]));
+    errors.assign(modes.size(), infinity);
+    if (modes.size() < count_) return Status::stagnated;
+    return std::nullopt;
+  }
+
+  template <class Policy>
+  Estimate estimate(Policy& /*estimator*/) {
+    QuadraticError<Dim> quadratic(at(), true);
+    BubbleSystem<Dim>& system = quadratic.system;
+    Estimate result{.squared_indicators = Vector::Zero(mesh().cell_count())};
+    Vector bubbles;
+    for (std::size_t k = 0; k < modes.size(); ++k) {
+      const Vector& mode = modes.basis.vectors[k];
+      shift(system, at().space, modes.values[k] - (k == 0 ? 0 : modes.values[k - 1]));
+      assign_zero(bubbles, size_of(system.absorption));
+      // The energy of the bubbles that a mode lacks is the error of its eigenvalue.
+      const double error = safety_factor * system.solve(system.residual_of(mode), bubbles);
+      errors[k] = error + safety_factor * shifts_->of(mesh(), mode);
+      result.discretisation = std::max(result.discretisation, std::sqrt(error / scales_[k]));
+      parallel_for(mesh().cell_count(),
+                   [&](Index c) { result.squared_indicators[c] += system.cell_energy(c, bubbles) / scales_[k]; });
+    }
+    return result;
+  }
+
+  static std::optional<Status> record(const Estimate& estimate) {
+    return std::isfinite(estimate.total()) ? std::nullopt : std::optional(Status::not_finite);
+  }
+
+  /// While the last mode is neutral, the next may be so too.
+  bool has_settled(const Estimate& estimate) {
+    const bool wants_more = has_converged(estimate) && std::abs(modes.values.back()) <= errors.back();
+    if (!wants_more || static_cast<Index>(modes.size()) >= most_examined || negative >= most_examined) return true;
+    return std::exchange(beyond_, static_cast<Index>(modes.size()) - negative + 1) >
+           static_cast<Index>(modes.size()) - negative;
+  }
+
+  [[nodiscard]] bool has_converged(const Estimate& estimate) const { return estimate.total() <= goal_.tolerance; }
+
+  template <class Policy>
+  std::optional<Status> refine(Policy& refinement, const Estimate& estimate) {
+    std::optional<Adapted<Dim>> next = refinement.refine(Iterate<Dim>(at()), estimate, goal_);
+    if (!next) return Status::vertex_limit;
+    for (Vector& mode : modes.basis.vectors) mode = prolong(*next->ancestry, mode);
+    bench_.place({std::move(next->mesh), std::move(next->values)});
+    return std::nullopt;
+  }
+
+  [[nodiscard]] const Mesh<Dim>& mesh() const { return at().space.mesh; }
+  [[nodiscard]] NodalValues<Dim> function() const { return {mesh(), at().values}; }
+
+  Modes modes;
+  std::vector<double> errors;  // of the eigenvalues
+  Index negative = 0;
+
+ private:
+  static constexpr double safety_factor = 2;
+
+  /// How far an eigenvalue moves if the function is corrected by its own bubbles. Only the first mesh knows those.
+  class Shifts {
+   public:
+    explicit Shifts(Iteration<Dim>& at) : change_{at.space.mesh, {}} {
+      const Vector corrected = at.values + average_bubbles(at.space, QuadraticError<Dim>(at, true).bubbles);
+      Linearisation after;
+      linearise(at.space, at.sampler, corrected, after);
+      change_.values = (after.reaction.diagonal - at.linearisation.reaction.diagonal).cwiseAbs() * ((Dim + 2) / 2.0);
+    }
+
+    [[nodiscard]] double of(const Mesh<Dim>& mesh, const Vector& mode) const {
+      return weighted_square(change_.values, sampled_on(change_.mesh, {mesh, mode}));
+    }
+
+   private:
+    NodalValues<Dim> change_;  // ∫|Δf′|φᵢ
+  };
+
+  [[nodiscard]] Iteration<Dim>& at() const { return bench_.run.iteration(); }
+
+  Workbench<Dim> bench_;
+  std::size_t count_;
+  Index beyond_ = 1;  // the modes that are examined above the negative ones
+  Goal goal_;
+  std::vector<double> scales_;
+  std::optional<Shifts> shifts_;
+};
+
+}  // namespace ptcfem::detail
