@@ -18,6 +18,7 @@ Examples:
   ptcfem-solve --interval=0,1 --radial=2 --f='-100*u^2' --dirichlet=right=1 --lower-bound=0 --out=u.csv
   ptcfem-solve --polygon='0,0 2,0 2,1 1,1 1,2 0,2' --f='exp(u)' --rtol=3e-3 --json
   ptcfem-solve --mesh=part.msh --eps=1 --eps=core=50 --f=0 --f=core=10 --robin=skin=2:0 --out=u.vtu
+  ptcfem-solve --interval=0,1 --f='p*exp(u)' --continue=p=0:4 --out=diagram.svg
 
 Exit status: 0 converged, 1 not converged, 2 bad input.)";
 
@@ -79,7 +80,17 @@ void add_solver(const Section& section, Arguments& arguments) {
   section.single("--atol", "NUMBER", arguments.absolute_tolerance, "the absolute tolerance (0); either one suffices");
   section.single("--max-vertices", "N", arguments.max_vertices, "never exceeded (1e6)");
   section.single("--threads", "N", arguments.threads, "0 for all (0)");
-  section.single("--method", "NAME", arguments.method, "default, isotropic or paper");
+  section.single("--method", "NAME", arguments.method, "default, newton, isotropic or paper");
+}
+
+void add_branches(const Section& section, Arguments& arguments) {
+  section.single("--solutions", "N", arguments.solutions, "look for N distinct solutions, unstable ones too")
+      ->excludes("--method");
+  section.single("--continue", "p=FROM:TO", arguments.range, "follow a branch in the parameter p of the formulas")
+      ->excludes("--method", "--solutions");
+  section.single("--max-points", "N", arguments.max_points, "of the branch (300)")->needs("--continue");
+  section.single("--max-magnitude", "NUMBER", arguments.max_magnitude, "end the branch once |u| is larger")
+      ->needs("--continue");
 }
 
 void add_output(const Section& section, Arguments& arguments) {
@@ -122,6 +133,7 @@ std::optional<Arguments> parse_arguments(int count, const char* const* words) {
   add_domain({app, "Domain (one of these)"}, arguments);
   add_problem({app, "Problem"}, arguments);
   add_solver({app, "Solver"}, arguments);
+  add_branches({app, "Several solutions"}, arguments);
   add_output({app, "Output"}, arguments);
   refuse_empty_values(count, words);
   try {

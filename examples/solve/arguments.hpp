@@ -20,6 +20,7 @@ struct Arguments {
   bool axisymmetric = false;
 
   Text relative_tolerance, absolute_tolerance, max_vertices, threads, method;
+  Text solutions, range, max_points, max_magnitude;
 
   Texts probes, outputs;
   bool json = false;

@@ -12,7 +12,7 @@
 namespace cli {
 
 /// The variables of a formula, by their one-letter names. Derivatives are with respect to the first.
-inline constexpr std::string_view variable_names = "uxy";
+inline constexpr std::string_view variable_names = "uxyp";
 inline constexpr std::size_t longest_formula = 10'000;
 
 /// The values of one variable: data[i * stride] at point i. Without data the variable is 0.

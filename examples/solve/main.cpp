@@ -10,6 +10,7 @@
 #include <variant>
 
 #include "arguments.hpp"
+#include "branches.hpp"
 #include "ptcfem/ptcfem.hpp"
 #include "report.hpp"
 #include "state_problem.hpp"
@@ -46,9 +47,10 @@ ptcfem::Result<Dim> solve(const ptcfem::Problem<Dim>& problem, const Arguments& 
   };
   const std::string name = given.method.value_or("default");
   if (name == "default") return with(ptcfem::default_method());
+  if (name == "newton") return with(ptcfem::newton_method());
   if (name == "isotropic") return with(ptcfem::isotropic_method());
   if (name == "paper") return with(ptcfem::paper_method());
-  throw std::invalid_argument("--method: there is no \"" + name + "\"; use default, isotropic or paper");
+  throw std::invalid_argument("--method: there is no \"" + name + "\"; use default, newton, isotropic or paper");
 }
 
 /// Each is tried on the starting mesh, so that one outside the domain is refused before the solve.
@@ -86,19 +88,28 @@ Report deliver(const ptcfem::Result<Dim>& result, const std::vector<ptcfem::Poin
 }
 
 template <int Dim>
-ExitStatus run(const ptcfem::Mesh<Dim>& mesh, const Arguments& given) {
-  const ptcfem::Problem<Dim> problem = state_problem(mesh, given);
+Findings findings(const ptcfem::Mesh<Dim>& mesh, const Arguments& given) {
+  const auto newton = ptcfem::newton_method().with_observer(observer(given));
+  if (given.range) return follow(mesh, probes(mesh, given), given, newton);
+  Sources<Dim> sources;
+  const ptcfem::Problem<Dim> problem = state_problem(mesh, given, sources);
   const std::vector<ptcfem::Point<Dim>> points = probes(mesh, given);
+  if (given.solutions) return search(problem, points, given, newton);
+  return {deliver(cli::solve(problem, given), points, given)};
+}
+
+template <int Dim>
+ExitStatus run(const ptcfem::Mesh<Dim>& mesh, const Arguments& given) {
   stop_on_signals();
-  const ptcfem::Result<Dim> result = cli::solve(problem, given);
-  const Report report = deliver(result, points, given);
+  const Findings found = findings(mesh, given);
   if (given.json) {
-    std::cout << json(report) << '\n';
+    std::cout << '{' << json_members(found.report) << found.json_members << "}\n";
   } else {
-    print_table(std::cout, report, given.probes);
+    print_table(std::cout, found.report, given.probes);
+    std::cout << found.table;
   }
   if (!std::cout.flush()) throw std::runtime_error("cannot write the report to standard output");
-  return result.converged() ? converged : not_converged;
+  return found.report.status == "converged" ? converged : not_converged;
 }
 
 }  // namespace
@@ -114,7 +125,7 @@ int main(int argc, char** argv) {
   try {
     const std::optional<cli::Arguments> given = cli::parse_arguments(argc, argv);
     if (!given) return 0;
-    cli::check_outputs(*given);
+    for (const std::string& path : given->outputs) cli::check_output(path, *given);
     return std::visit([&](const auto& mesh) { return cli::run(mesh, *given); }, cli::domain(*given));
   } catch (const std::bad_alloc&) {
     fail("out_of_memory", "out of memory; lower --max-vertices");

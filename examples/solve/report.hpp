@@ -79,18 +79,16 @@ inline std::string ending(const std::filesystem::path& path) {
 }
 
 /// Throws now what would otherwise waste the solve.
-inline void check_outputs(const Arguments& given) {
-  for (const std::string& path : given.outputs) {
-    const auto formats = {".vtu", ".svg", ".csv", ".msh"};
-    if (std::find(formats.begin(), formats.end(), ending(path)) == formats.end()) {
-      throw std::invalid_argument("--out: \"" + path + "\" names no format; end it with .vtu, .svg, .csv or .msh");
-    }
-    std::error_code absent;
-    if (given.mesh && std::filesystem::equivalent(path, *given.mesh, absent)) {
-      throw std::invalid_argument("--out: \"" + path + "\" is the input mesh; choose another name");
-    }
-    ptcfem::detail::check_writable(path);
+inline void check_output(const std::string& path, const Arguments& given) {
+  const auto formats = {".vtu", ".svg", ".csv", ".msh"};
+  if (std::find(formats.begin(), formats.end(), ending(path)) == formats.end()) {
+    throw std::invalid_argument("--out: \"" + path + "\" names no format; end it with .vtu, .svg, .csv or .msh");
   }
+  std::error_code absent;
+  if (given.mesh && std::filesystem::equivalent(path, *given.mesh, absent)) {
+    throw std::invalid_argument("--out: \"" + path + "\" is the input mesh; choose another name");
+  }
+  ptcfem::detail::check_writable(path);
 }
 
 /// A note marks the file in a way that its format allows.

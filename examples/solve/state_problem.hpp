@@ -5,8 +5,11 @@
 #include <cmath>
 #include <filesystem>
 #include <limits>
+#include <map>
+#include <optional>
 #include <span>
 #include <string>
+#include <utility>
 #include <variant>
 #include <vector>
 
@@ -23,14 +26,17 @@ using ptcfem::detail::message;
 template <int Dim>
 class BulkFormula {
  public:
-  BulkFormula(const std::string& text, bool may_use_u)
-      : formula_(text, variable_names.substr(0, 1 + Dim).substr(may_use_u ? 0 : 1)) {
-    if (formula_.is_constant() && !std::isfinite(formula_.constant())) {
-      throw std::invalid_argument(message("the value is ", formula_.constant(), "; it must be finite"));
+  BulkFormula(Formula formula, double parameter) : formula_(std::move(formula)), parameter_(parameter) {
+    if (const auto value = constant(); value && !std::isfinite(*value)) {
+      throw std::invalid_argument(message("the value is ", *value, "; it must be finite"));
     }
   }
 
-  [[nodiscard]] const Formula& formula() const { return formula_; }
+  /// The value, if it is the same everywhere.
+  [[nodiscard]] std::optional<double> constant() const {
+    if (depends_on_u() || depends_on_x()) return std::nullopt;
+    return formula_.evaluate({{{}, {}, {}, {&parameter_, 0}}}).value;
+  }
   [[nodiscard]] bool depends_on_u() const { return formula_.uses('u'); }
   [[nodiscard]] bool depends_on_x() const { return formula_.uses('x') || formula_.uses('y'); }
 
@@ -38,13 +44,38 @@ class BulkFormula {
                 std::span<double> slopes) const {
     static_assert(sizeof(ptcfem::Point<Dim>) == Dim * sizeof(double));
     if (x.empty()) return;
-    Variables variables = {{{u.data()}}};
+    Variables variables = {{{u.data()}, {}, {}, {&parameter_, 0}}};
     for (int axis = 0; axis < Dim; ++axis) variables[1 + axis] = {x.front().data() + axis, Dim};
     formula_.evaluate(static_cast<int>(x.size()), variables, values.data(), slopes.data());
   }
 
  private:
   Formula formula_;
+  double parameter_;
+};
+
+/// Parses each formula and reads each file once, however many values of p the problem is stated for.
+template <int Dim>
+class Sources {
+ public:
+  BulkFormula<Dim> formula(const std::string& text, bool may_use_u) {
+    std::string allowed(variable_names.substr(0, 1 + Dim).substr(may_use_u ? 0 : 1));
+    if (parameter) allowed += 'p';
+    const Formula& parsed = formulas_.try_emplace({text, may_use_u}, text, allowed).first->second;
+    uses_parameter = uses_parameter || parsed.uses('p');
+    return {parsed, parameter.value_or(0)};
+  }
+
+  const ptcfem::Solution<Dim>& restart(const std::string& path) {
+    return restart_ ? *restart_ : restart_.emplace(ptcfem::load<Dim>(path));
+  }
+
+  std::optional<double> parameter;  // without it, no formula may use p
+  bool uses_parameter = false;
+
+ private:
+  std::map<std::pair<std::string, bool>, Formula> formulas_;
+  std::optional<ptcfem::Solution<Dim>> restart_;
 };
 
 /// Any constant formula, such as 1/3 or 2*pi.
@@ -152,24 +183,24 @@ void for_named(const char* flag, const Arguments::Texts& texts, const std::vecto
 }
 
 template <int Dim>
-BulkFormula<Dim> diffusion(const std::string& text) {
-  BulkFormula<Dim> eps(text, false);
-  if (eps.formula().is_constant()) ptcfem::detail::require_positive_diffusion(eps.formula().constant());
+BulkFormula<Dim> diffusion(const std::string& text, Sources<Dim>& sources) {
+  BulkFormula<Dim> eps = sources.formula(text, false);
+  if (const auto value = eps.constant()) ptcfem::detail::require_positive_diffusion(*value);
   return eps;
 }
 
 template <int Dim>
-ptcfem::Problem<Dim> equation(const ptcfem::Mesh<Dim>& mesh, const Arguments& given) {
+ptcfem::Problem<Dim> equation(const ptcfem::Mesh<Dim>& mesh, const Arguments& given, Sources<Dim>& sources) {
   const Arguments::Text general_f = interpret("--f", [&] { return unnamed_value(given.f); });
-  ptcfem::Problem problem(mesh,
-                          interpret("--eps", [&] { return diffusion<Dim>(unnamed_value(given.eps).value_or("1")); }),
-                          interpret("--f", [&] { return BulkFormula<Dim>(general_f.value_or("0"), true); }));
+  ptcfem::Problem problem(
+      mesh, interpret("--eps", [&] { return diffusion<Dim>(unnamed_value(given.eps).value_or("1"), sources); }),
+      interpret("--f", [&] { return sources.formula(general_f.value_or("0"), true); }));
   for_named("--eps", given.eps, mesh.regions(), [&](const ptcfem::Label& region, const std::string& text) {
-    problem.diffusion(region, diffusion<Dim>(text));
+    problem.diffusion(region, diffusion<Dim>(text, sources));
   });
   std::vector<bool> has_f(mesh.data().labels.cell_piece_count, general_f.has_value());
   for_named("--f", given.f, mesh.regions(), [&](const ptcfem::Label& region, const std::string& text) {
-    problem.reaction(region, BulkFormula<Dim>(text, true));
+    problem.reaction(region, sources.formula(text, true));
     for (const ptcfem::Index piece : ptcfem::detail::pieces_of(mesh.regions(), region, "region")) has_f[piece] = true;
   });
   if (!std::all_of(mesh.cell_pieces().begin(), mesh.cell_pieces().end(), [&](auto piece) { return has_f[piece]; })) {
@@ -179,8 +210,7 @@ ptcfem::Problem<Dim> equation(const ptcfem::Mesh<Dim>& mesh, const Arguments& gi
 }
 
 template <int Dim>
-void add_boundary_conditions(ptcfem::Problem<Dim>& problem, const Arguments& given) {
-  using Function = BulkFormula<Dim>;
+void add_boundary_conditions(ptcfem::Problem<Dim>& problem, const Arguments& given, Sources<Dim>& sources) {
   std::vector<std::string> taken;
   // add(text) for the whole boundary, add(text, label) for a part
   const auto add_all = [&](const char* flag, const Arguments::Texts& texts, const auto& add) {
@@ -197,24 +227,23 @@ void add_boundary_conditions(ptcfem::Problem<Dim>& problem, const Arguments& giv
     }
   };
   add_all("--neumann", given.neumann,
-          [&](const std::string& g, const auto&... where) { problem.neumann(where..., Function(g, true)); });
+          [&](const std::string& g, const auto&... where) { problem.neumann(where..., sources.formula(g, true)); });
   add_all("--robin", given.robin, [&](const std::string& text, const auto&... where) {
     const std::vector<std::string> parts = split(text, ':');
     if (parts.size() != 2) throw std::invalid_argument(message("\"", text, "\" does not have the form A:G"));
-    problem.robin(where..., Function(parts[0], false), Function(parts[1], true));
+    problem.robin(where..., sources.formula(parts[0], false), sources.formula(parts[1], true));
   });
   add_all("--dirichlet", given.dirichlet,
-          [&](const std::string& g, const auto&... where) { problem.dirichlet(where..., Function(g, false)); });
+          [&](const std::string& g, const auto&... where) { problem.dirichlet(where..., sources.formula(g, false)); });
 }
 
 template <int Dim>
-ptcfem::Problem<Dim> state_problem(const ptcfem::Mesh<Dim>& mesh, const Arguments& given) {
-  ptcfem::Problem<Dim> problem = equation(mesh, given);
-  add_boundary_conditions(problem, given);
-  if_given("--initial", given.initial,
-           [&](const std::string& g) { problem.initial_guess(BulkFormula<Dim>(g, false)); });
+ptcfem::Problem<Dim> state_problem(const ptcfem::Mesh<Dim>& mesh, const Arguments& given, Sources<Dim>& sources) {
+  ptcfem::Problem<Dim> problem = equation(mesh, given, sources);
+  add_boundary_conditions(problem, given, sources);
+  if_given("--initial", given.initial, [&](const std::string& g) { problem.initial_guess(sources.formula(g, false)); });
   if_given("--restart", given.restart, [&](const std::string& path) {
-    const ptcfem::Solution<Dim> earlier = ptcfem::load<Dim>(path);
+    const ptcfem::Solution<Dim>& earlier = sources.restart(path);
     problem.initial_guess(earlier).radial(earlier.radial_power());
   });
   if_given("--radial", given.radial, [&](const std::string& text) { problem.radial(number(text)); });

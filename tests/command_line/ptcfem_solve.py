@@ -69,8 +69,37 @@ class CommandLine(unittest.TestCase):
         self.assertEqual(len(Path("u.csv").read_text().splitlines()), 1 + report["vertices"])
         self.expect(0.5109734, "--restart=u.msh", "--eps=1e-6", "--f=1 - u - sin(u)", "--probe=0.5,0.5")
 
+    def test_several_solutions(self) -> None:
+        report = self.solve(LINE, "--f=exp(u)", "--solutions=3", "--probe=0.5", "--out=u.csv")
+        self.assertEqual(report["end"], "out_of_starts")
+        self.assertEqual([round(one["probes"][0], 2) for one in report["solutions"]], [0.14, 4.09])
+        self.assertTrue(Path("u.csv").exists() and Path("u-2.csv").exists())
+        self.expect(4.0914672, LINE, "--f=exp(u)", "--initial=16*x*(1-x)", "--solutions=1", "--probe=0.5")
+        self.assertEqual(self.solve(LINE, "--f=4*exp(u)", "--solutions=2", code=1)["solutions"], [])
+
+    def test_continuation(self) -> None:
+        fold = 3.5138307
+        for value, *flags in ((fold, "--f=p*exp(u)", "--continue=p=0:4", "--out=d.svg", "--out=d.csv"),
+                              (1 / fold, "--f=exp(u)", "--eps=p", "--continue=p=1:0.1"),
+                              (math.log(fold), "--f=exp(u)", "--dirichlet=p", "--continue=p=0:2")):
+            (found,) = self.solve(LINE, *flags)["folds"]
+            self.assertAlmostEqual(found, value, delta=1e-5)
+        self.assertIn("stroke-dasharray", Path("d.svg").read_text(encoding="utf-8"))
+        self.assertIn(",fold,", Path("d.csv").read_text())
+        report = self.solve(LINE, "--f=p*exp(u)", "--continue=p=0:4", "--max-points=3", code=1)
+        self.assertEqual((report["status"], len(report["points"])), ("point_limit", 3))
+
+    def test_bad_searches(self) -> None:
+        for cause, *flags in (("p=FROM:TO", "--f=p", "--continue=q=0:1"), ("no formula", "--f=1", "--continue=p=0:1"),
+                              ("different ends", "--f=p", "--continue=p=1:1"), ("not known", "--f=p"),
+                              ("eps is 0", "--f=1", "--eps=p", "--continue=p=1:0"),
+                              ("1 or more", "--f=1", "--solutions=0")):
+            done = run(LINE, *flags)
+            self.assertEqual(done.returncode, 2)
+            self.assertIn(cause, done.stderr)
+
     def test_each_method(self) -> None:
-        for method in ("default", "isotropic", "paper"):
+        for method in ("default", "newton", "isotropic", "paper"):
             report = self.solve("--interval", "-1,1", "--f", "2", "--method", method, "--rtol=1e-3", "--threads=1")
             self.assertAlmostEqual(report["integral"], 4 / 3, delta=1e-3)
             self.assertAlmostEqual(report["max"], 1, delta=1e-3)
