@@ -16,7 +16,7 @@ namespace detail {
 
 /// The metric of an iterate, with the coefficients of the error's norm taken at the centroids.
 template <int Dim>
-ErrorMetric<Dim> error_metric(const Iteration<Dim>& iteration, const Vector& squared_indicators) {
+ErrorMetric<Dim> error_metric(const Iteration<Dim>& iteration, const Estimate& estimate) {
   const Space<Dim>& space = iteration.space;
   Vector diffusion(space.mesh.cell_count());
   Vector absorption(space.mesh.cell_count());
@@ -36,7 +36,8 @@ ErrorMetric<Dim> error_metric(const Iteration<Dim>& iteration, const Vector& squ
       }
     });
   });
-  return ErrorMetric<Dim>({space.mesh, space.topology, iteration.values, diffusion, absorption, squared_indicators});
+  const Vector followed = estimate.soft_change.size() == 0 ? iteration.values : iteration.values + estimate.soft_change;
+  return ErrorMetric<Dim>({space.mesh, space.topology, followed, diffusion, absorption, estimate.squared_indicators});
 }
 
 }  // namespace detail
@@ -53,7 +54,7 @@ class Remeshing {
     const detail::Topology<Dim>& topology = iteration.space.topology;
     std::optional<detail::ErrorMetric<Dim>> built;
     const auto metric = [&]() -> const detail::ErrorMetric<Dim>& {
-      return built ? *built : built.emplace(detail::error_metric(iteration, estimate.squared_indicators));
+      return built ? *built : built.emplace(detail::error_metric(iteration, estimate));
     };
 
     const double unit = std::max(std::sqrt(iteration.space.gradient_square(iterate.values())), estimate.total() / 1e6);

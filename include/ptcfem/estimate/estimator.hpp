@@ -36,6 +36,9 @@ struct Estimate {
   /// Whether a bound on u, and not the mesh, keeps the equation from holding.
   bool blocked_by_bound = false;
 
+  /// A small change of the values that the next mesh must be able to follow too, or empty.
+  Eigen::VectorXd soft_change = {};
+
   /// Both parts together.
   [[nodiscard]] double total() const { return std::hypot(linearisation, discretisation); }
 };

@@ -25,12 +25,7 @@ std::optional<SquaredError> error_after_halving(const Iteration<Dim>& iteration,
 
   const Space<Dim>& space = iteration.space;
   SquaredError error{std::max(gained / 3, before - gained), {}};
-  error.by_cell = tabulate(space.mesh.cell_count(), [&, is_uniform = space.is_uniform()](Index c) {
-    const Simplex<Dim> simplex(space.mesh, c);
-    const Point<Dim> centre = mean_of(simplex.corners);
-    const double eps = is_uniform ? 1 : space.diffusion(c, centre) * space.problem.weight(centre);
-    return eps * simplex.measure * simplex.gradient(gather(change, space.mesh.cells()[c])).squaredNorm();
-  });
+  error.by_cell = tabulate(space.mesh.cell_count(), [&](Index c) { return space.gradient_square_in(c, change); });
   const double sum = parallel_sum(size_of(error.by_cell), [&](Index c) { return error.by_cell[c]; });
   if (!(sum > 0)) return std::nullopt;
   parallel_for(size_of(error.by_cell), [&](Index c) { error.by_cell[c] *= error.total / sum; });

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 #include "ptcfem/estimate/estimator.hpp"
 #include "ptcfem/estimate/halving.hpp"
@@ -35,6 +36,8 @@ class HierarchicalEstimator {
       singular = !newton_correction(iteration);
       if (!singular)
         linearisation = iteration.length(iteration.correction) / (1 - std::min(iterate.step().contraction, 0.5));
+      if (singular && iterate.step().contraction > 0.5)
+        linearisation = detail::largest_step_size * iteration.correction_length;
       if (linearisation > settled && last_.vertices > 0) return provisional(linearisation);
     }
     provisional_count_ = 0;
@@ -48,6 +51,7 @@ class HierarchicalEstimator {
     result.linearisation = linearisation;
     result.discretisation *= safety_factor;
     if (last_.doubt > largest_doubt) limit_trust(iteration, result);
+    if (singular && linearisation > 0) result.trust_limit = result.discretisation / 2;
     const bool may_end = result.total() <= std::min(goal.tolerance, result.trust_limit) ||
                          iterate.mesh().vertex_count() > 0.9 * goal.max_vertices;
     if (linearisation <= goal.settled(result.discretisation) && (may_end || is_alert_))
@@ -61,7 +65,7 @@ class HierarchicalEstimator {
  private:
   /// Covers what P2 and the inexact solves miss. It rests on measurement.
   static constexpr double safety_factor = 1.25;
-  static constexpr double largest_doubt = 0.4;
+  static constexpr double largest_doubt = detail::largest_doubt;
 
   template <int Dim>
   [[nodiscard]] bool is_first(const Iterate<Dim>& iterate) const {
@@ -77,9 +81,9 @@ class HierarchicalEstimator {
   template <int Dim>
   Estimate solve_for_error(detail::Iteration<Dim>& iteration, const Goal& goal, bool singular, bool is_stiff,
                            bool has_held) {
-    detail::QuadraticError<Dim> error(iteration, singular);
-    if (!is_stiff) examine_stiffness(iteration, error);
+    detail::QuadraticError<Dim> error(iteration, singular, linear_tolerance_);
     Estimate result{0, std::sqrt(error.squared_norm), std::move(error.squared_indicators)};
+    if (!is_stiff) examine_stiffness(iteration, error, goal.tolerance, result);
     if (has_held && error.is_complete) add_held_force(iteration, goal, result);
     return result;
   }
@@ -102,34 +106,39 @@ class HierarchicalEstimator {
       last_.stiffness = 0;
       return true;
     }
-    return last_.stiffness > 0.1 && last_.doubt < largest_doubt / 8 &&
+    return last_.stiffness > detail::soft_limit && last_.doubt < largest_doubt / 8 &&
            iteration.space.mesh.vertex_count() >= last_.vertices &&
            iteration.length(iteration.movement()) < 3 * last_.error;
   }
 
   /// Prepares the Jacobian at the iterate and solves with it. Pseudo-time hides the slow directions; this does not.
   template <int Dim>
-  static bool newton_correction(detail::Iteration<Dim>& iteration) {
+  bool newton_correction(detail::Iteration<Dim>& iteration) const {
     return iteration.system.prepare({}, 0, Definiteness::any, [](Index) { return false; }) &&
-           iteration.system.solve([&](Index i) { return iteration.free_residual(i); }, iteration.correction, 0.2);
+           iteration.system.solve([&](Index i) { return iteration.free_residual(i); }, iteration.correction,
+                                  linear_tolerance_);
   }
 
   template <int Dim>
-  void examine_stiffness(detail::Iteration<Dim>& iteration, detail::QuadraticError<Dim>& error) {
-    const detail::SoftMode soft = error.is_complete
-                                      ? detail::examine_soft_mode(iteration, error.system, error.hats, error.bubbles)
-                                      : detail::SoftMode{0, detail::infinity};
+  void examine_stiffness(detail::Iteration<Dim>& iteration, const detail::QuadraticError<Dim>& error, double tolerance,
+                         Estimate& result) {
+    const detail::SoftMode soft = detail::examine_soft_mode(iteration, error, tolerance);
+    // A solve that is exact to t in the energy may miss a soft part of t/√ν in the norm of the error.
+    const double fitting_tolerance = std::clamp(std::sqrt(soft.stiffness), 1e-4, 0.3);
+    const bool was_too_loose = std::exchange(linear_tolerance_, fitting_tolerance) > 2 * fitting_tolerance;
+    result.discretisation = std::sqrt(error.squared_norm + soft.missed);
     last_.stiffness = soft.stiffness;
-    last_.doubt = soft.doubt;
+    last_.doubt = was_too_loose ? std::max(soft.doubt, 1.01 * largest_doubt) : soft.doubt;
     if (soft.doubt <= largest_doubt || soft.bubbles.size() == 0) return;
 
     // The solution may be at its best where the soft direction is not.
-    detail::Vector of_mode(error.squared_indicators.size());
+    detail::Vector& indicators = result.squared_indicators;
+    detail::Vector of_mode(indicators.size());
     const double sum = detail::parallel_sum(
         detail::size_of(of_mode), [&](Index c) { return of_mode[c] = error.system.cell_energy(c, soft.bubbles); });
-    if (sum > 0)
-      error.squared_indicators =
-          error.squared_indicators.cwiseMax(of_mode * (error.squared_indicators.sum() / (2 * sum)));
+    if (sum > 0) indicators = indicators.cwiseMax(of_mode * (indicators.sum() / (2 * sum)));
+    const double range = iteration.values.maxCoeff() - iteration.values.minCoeff();
+    result.soft_change = soft.direction * (0.01 * range / detail::largest_magnitude(soft.direction));
   }
 
   /// Doubt falls with the square of the error. An iterate that solves the equation exactly needs no trust, unless
@@ -170,6 +179,7 @@ class HierarchicalEstimator {
     double stiffness = 0;
     double doubt = 0;
   } last_;
+  double linear_tolerance_ = 0.3;
   int provisional_count_ = 0;
   bool is_alert_ = false;  // the data have features that the mesh has not resolved yet
 };

@@ -20,7 +20,7 @@ double squared_error_norm(const Iteration<Dim>& iteration, const Vector& v) {
 template <int Dim>
 struct QuadraticError {
   /// The iteration's system must hold the Jacobian, or be `singular`.
-  QuadraticError(Iteration<Dim>& iteration, bool singular) : system(iteration.space) {
+  QuadraticError(Iteration<Dim>& iteration, bool singular, double tolerance = 0.3) : system(iteration.space) {
     QuadraticResidual<Dim> residual(iteration, system);
     find_bubbles(residual);
     squared_indicators = std::move(residual.beyond_quadratics);
@@ -37,11 +37,11 @@ struct QuadraticError {
     // Where no direction is soft, a single iteration shows whether the hats matter.
     const bool may_be_soft = largest_magnitude(iteration.linearisation.growth) > 0;
     double carried = 0;
-    for (const double tolerance : {may_be_soft ? 0.3 : 0.6, 0.3}) {
-      is_complete = iteration.system.solve([&](Index i) { return load[i]; }, hats, tolerance);
+    for (const double asked : {may_be_soft ? tolerance : 0.6, tolerance}) {
+      is_complete = iteration.system.solve([&](Index i) { return load[i]; }, hats, asked);
       if (!is_complete) return;
       carried = squared_error_norm(iteration, hats);
-      if (iteration.system.relative_error() <= 0.3 || carried < 0.05 * squared_norm) break;
+      if (asked == tolerance || iteration.system.relative_error() <= tolerance || carried < 0.05 * squared_norm) break;
     }
     squared_norm += carried;
     blame_quadrature(iteration.space, quadrature_error, carried);

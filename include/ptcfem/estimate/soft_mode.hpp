@@ -1,8 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
-#include "ptcfem/estimate/bubble_system.hpp"
+#include "ptcfem/estimate/quadratic_error.hpp"
 #include "ptcfem/step/iteration.hpp"
 
 namespace ptcfem::detail {
@@ -13,8 +14,16 @@ namespace ptcfem::detail {
 struct SoftMode {
   double stiffness = infinity;  // |ν|
   double doubt = 0;             // by how much ν may change on finer meshes, as a fraction of |ν|
+  double missed = 0;            // the squared error that the estimate lacks if ν does change so
+  Vector direction = {};        // φ
   Vector bubbles = {};          // the error of φ
 };
+
+/// Above this ν, no error is amplified enough to hide.
+inline constexpr double soft_limit = 0.1;
+
+/// Above this doubt, the estimate is not trusted.
+inline constexpr double largest_doubt = 0.45;
 
 /// Inverse iteration with the prepared Jacobian, from a start that has a part of every mode. Returns |ν|, and leaves
 /// φ with φᵀPφ = 1.
@@ -51,27 +60,57 @@ Vector average_bubbles(const Space<Dim>& space, const Vector& bubbles) {
   return sum.cwiseQuotient(measure);
 }
 
-/// ν changes for two reasons: φ is not linear on the cells, and f′ is not taken at the true solution, whose estimated
-/// distance is `hats` and `bubbles`. Under a smooth shift the two cancel, so each is also doubted by itself.
+/// The squared error of u over ‖√ε ∇u‖², both in the cells where f rises.
 template <int Dim>
-SoftMode examine_soft_mode(Iteration<Dim>& iteration, const BubbleSystem<Dim>& system, const Vector& hats,
-                           const Vector& bubbles) {
+double squared_error_where_f_rises(const Iteration<Dim>& iteration, const QuadraticError<Dim>& error) {
   const Space<Dim>& space = iteration.space;
-  Vector mode;
-  SoftMode soft{find_softest_direction(iteration, mode)};
-  if (soft.stiffness == infinity) return soft;
-  if (!(soft.stiffness > 0)) return {0, infinity};
+  const auto sum_where_f_rises = [&](const auto& term) {
+    return parallel_sum(space.mesh.cell_count(), [&](Index c) {
+      return sum_of(gather(iteration.linearisation.growth, space.mesh.cells()[c])) > 0 ? term(c) : 0;
+    });
+  };
+  const double energy = sum_where_f_rises([&](Index c) { return space.gradient_square_in(c, iteration.values); });
+  return energy > 0 ? sum_where_f_rises([&](Index c) { return error.system.cell_energy(c, error.bubbles); }) / energy
+                    : 0;
+}
 
-  assign_zero(soft.bubbles, size_of(bubbles));
-  const double from_mode = -system.solve(system.residual_of(mode), soft.bubbles);
-
+/// The predicted change of ν, for a mode with φᵀPφ = 1: φ is not linear on the cells, and f′ is not taken at the true
+/// solution. Under a smooth shift the two effects cancel, so each is also doubted by itself.
+template <int Dim>
+double change_of_stiffness(const Iteration<Dim>& iteration, const QuadraticError<Dim>& error, SoftMode& soft) {
+  const Space<Dim>& space = iteration.space;
+  assign_zero(soft.bubbles, size_of(error.bubbles));
+  const double from_mode = -error.system.solve(error.system.residual_of(soft.direction), soft.bubbles);
   Linearisation corrected;
-  linearise(space, iteration.sampler, Vector(iteration.values + hats + average_bubbles(space, bubbles)), corrected);
-  const double from_solution =
-      corrected.reaction.square(space.graph(), mode) - iteration.linearisation.reaction.square(space.graph(), mode);
+  linearise(space, iteration.sampler, Vector(iteration.values + error.hats + average_bubbles(space, error.bubbles)),
+            corrected);
+  const double from_solution = corrected.reaction.square(space.graph(), soft.direction) -
+                               iteration.linearisation.reaction.square(space.graph(), soft.direction);
+  return std::abs(from_mode + from_solution) + 0.15 * (std::abs(from_mode) + std::abs(from_solution));
+}
 
-  const double change = std::abs(from_mode + from_solution) + 0.15 * (std::abs(from_mode) + std::abs(from_solution));
-  soft.doubt = std::isfinite(change) ? change / soft.stiffness : infinity;
+/// A part of a layer that has left its fine cells is pinned, so φ does not see it. Three more signs betray it.
+template <int Dim>
+SoftMode examine_soft_mode(Iteration<Dim>& iteration, const QuadraticError<Dim>& error, double tolerance) {
+  SoftMode soft;
+  soft.stiffness = error.is_complete ? find_softest_direction(iteration, soft.direction) : 0;
+  if (!(soft.stiffness > 0 && soft.stiffness < infinity)) return {0, infinity};
+  soft.doubt = change_of_stiffness(iteration, error, soft) / soft.stiffness;
+  if (std::isnan(soft.doubt)) soft.doubt = infinity;
+
+  const double carried = squared_error_norm(iteration, error.hats);
+  const double local = error.squared_norm - carried;
+  const bool is_soft = soft.stiffness < soft_limit && local > std::pow(iteration.rounding_level(), 2);
+  // The stiffness that pins a layer is about 5 times its squared relative error.
+  if (is_soft) soft.doubt = std::max(soft.doubt, 5 * squared_error_where_f_rises(iteration, error) / soft.stiffness);
+  soft.missed = carried * (std::pow(1 - std::min(soft.doubt, largest_doubt), -2) - 1);
+  if (!is_soft) return soft;
+
+  // The error along φ outweighs the local one.
+  soft.doubt = std::max(soft.doubt, largest_doubt * (carried + soft.missed) / (3.5 * local));
+  // The layer has moved on this mesh, and may have stopped only at the edge of its cells.
+  const double shift = weighted_square(iteration.linearisation.growth, iteration.movement());
+  if (shift > std::max(local, 0.1 * tolerance * tolerance)) soft.doubt = std::max(soft.doubt, 1.01 * largest_doubt);
   return soft;
 }
 

@@ -44,13 +44,16 @@ struct Space {
     return problem.diffusion.on(mesh.cell_pieces()[cell])(x);
   }
 
-  /// Whether ε times the radial weight is one constant.
-  [[nodiscard]] bool is_uniform() const {
-    return problem.diffusion.formulas.size() == 1 && !problem.diffusion.depend_on_x() && problem.radial_power == 0;
-  }
-
   /// ‖√ε ∇v‖².
   [[nodiscard]] double gradient_square(const Vector& v) const { return stiffness.square_of_differences(graph(), v); }
+
+  /// A cell's share of ‖√ε ∇v‖², with ε at its centroid.
+  [[nodiscard]] double gradient_square_in(Index cell, const Vector& v) const {
+    const Simplex<Dim> simplex(mesh, cell);
+    const Point<Dim> centre = mean_of(simplex.corners);
+    const double eps = uniform_diffusion_ > 0 ? uniform_diffusion_ : diffusion(cell, centre) * problem.weight(centre);
+    return eps * simplex.measure * simplex.gradient(gather(v, mesh.cells()[cell])).squaredNorm();
+  }
 
   /// Gives the values their bounds and their Dirichlet data.
   void constrain(Vector& values) const {
@@ -94,6 +97,9 @@ struct Space {
     for (const auto& pair : sides) {
       smallest = std::min(smallest, diffusion(pair[0].cell, mean_of(Simplex<Dim>(mesh, pair[0].cell).corners)));
     }
+    const bool is_uniform =
+        problem.diffusion.formulas.size() == 1 && !problem.diffusion.depend_on_x() && problem.radial_power == 0;
+    uniform_diffusion_ = is_uniform ? smallest : 0;
     diffusion_rate = smallest / std::pow(extent(mesh), 2);
   }
 
@@ -163,6 +169,8 @@ struct Space {
       value = allowed;
     }
   }
+
+  double uniform_diffusion_ = 0;  // ε times the radial weight if that is one constant, else 0
 };
 
 }  // namespace ptcfem::detail

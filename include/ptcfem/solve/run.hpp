@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <limits>
 #include <memory>
 #include <optional>
 #include <stdexcept>
@@ -68,13 +70,14 @@ class Run {
     if (step_size_ == 0) step_size_ = checked(controller.first_step_size);
     for (rejections_ = 0; iteration_->is_finite; ++rejections_) {
       const StepReport report = attempt(definite ? Definiteness::positive : Definiteness::any);
+      if (!iteration_->is_finite) steps_since_non_finite_ = 0;
       decision_ = controller.decide(report);
       if (decision_.accept && report.usable) return accept();
       if (decision_.accept || rejections_ == most_rejections) break;
       step_size_ = checked(decision_.step_size);
       watch_.time(&Timings::assembly, [&] { iteration_->retract(); });
     }
-    const Status cause = watchdog_.blame(*iteration_);
+    const Status cause = blame();
     iteration_->retract();
     return cause;
   }
@@ -94,8 +97,7 @@ class Run {
                         rejections_, solver_.take_iterations(), watch_.seconds()});
     const Progress progress{history_.back(), static_cast<int>(history_.size()), iteration_->values};
     if (settings_.observer && !settings_.observer(progress)) return Status::stopped;
-    if (!std::isfinite(estimate.total()))
-      return watchdog_.is_running_away() ? Status::no_steady_state : Status::not_finite;
+    if (!std::isfinite(estimate.total() + goal_.tolerance)) return watchdog_.blame(true);
     return std::nullopt;
   }
 
@@ -117,7 +119,7 @@ class Run {
   template <class Policy>
   std::optional<Status> refine(Policy& refinement, Estimate estimate) {
     if (exact_only_) return Status::vertex_limit;
-    if (estimate.trust_limit == 0) return Status::stagnated;
+    if (estimate.trust_limit == 0) return blame();
     std::optional<Adapted<Dim>> next = watch_.time(&Timings::adapt, [&]() -> std::optional<Adapted<Dim>> {
       return refinement.refine(Iterate<Dim>(*iteration_), estimate, goal_);
     });
@@ -177,12 +179,18 @@ class Run {
     });
   }
 
+  [[nodiscard]] Status blame() const { return watchdog_.blame(!iteration_->is_finite || steps_since_non_finite_ < 10); }
+
   std::optional<Status> accept() {
+    ++steps_since_non_finite_;
     // A run that creeps along the edge of f's domain with ever shorter steps gets nowhere.
-    if (decision_.step_size < 1e-200) return watchdog_.blame(*iteration_);
+    if (decision_.step_size < 1e-200) return blame();
     step_size_ = checked(decision_.step_size);
-    if (const auto failure = watchdog_.watch(*iteration_)) return failure;
-    if (watchdog_.has_vanished()) iteration_->restart_from_zero();
+    if (const auto failure = watchdog_.watch(*iteration_)) return *failure == Status::stagnated ? blame() : *failure;
+    if (const auto fall = watchdog_.decay(); fall && (*fall < 1e-80 || iteration_->is_linear_near_zero())) {
+      iteration_->restart_from_zero();
+      watchdog_.start_from_zero();
+    }
 
     gradient_norm_ = std::sqrt(iteration_->space.gradient_square(iteration_->values));
     const double rounding = iteration_->rounding_level();
@@ -212,6 +220,7 @@ class Run {
   double step_size_ = 0;  // of the next trial; 0 before the first
   StepDecision decision_;
   int rejections_ = 0;
+  std::int64_t steps_since_non_finite_ = std::numeric_limits<int>::max();
   double gradient_norm_ = 0;  // ‖√ε ∇u‖
   Goal goal_;
 };

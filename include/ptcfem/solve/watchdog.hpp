@@ -14,39 +14,42 @@ class Watchdog {
   template <int Dim>
   std::optional<Status> watch(const Iteration<Dim>& iteration) {
     const double size = iteration.sampler.scale;
-    const double stride = largest_magnitude(iteration.increment);
-    const bool grows = size - size_ > stride / 4 && stride > stride_ / 2;
-    growing_steps_ = grows ? growing_steps_ + 1 : 0;
-    if (growing_steps_ <= 1) first_stride_ = stride;
+    const bool grows = size - size_ > largest_magnitude(iteration.increment) / 4;
+    growing_steps_ = grows ? growing_steps_ + 1 : iteration.step.negligible ? growing_steps_ : 0;
+    residual_ = iteration.step.residual_norm_after;
+    if (growing_steps_ <= 1) first_residual_ = residual_;
     size_ = size;
-    stride_ = stride;
     peak_ = std::max(peak_, size);
-    if (growing_steps_ >= 300 && stride >= first_stride_ / 2) return Status::no_steady_state;
+    if (growing_steps_ >= 300 && is_running_away()) return Status::no_steady_state;
     if (goes_in_circles(iteration)) return Status::stagnated;
     return std::nullopt;
   }
 
-  /// Why no step could be taken.
-  template <int Dim>
-  [[nodiscard]] Status blame(const Iteration<Dim>& iteration) const {
+  /// Why the run cannot go on.
+  [[nodiscard]] Status blame(bool met_non_finite) const {
     if (is_running_away()) return Status::no_steady_state;
-    return iteration.is_finite ? Status::stagnated : Status::not_finite;
+    return met_non_finite ? Status::not_finite : Status::stagnated;
   }
 
-  /// An overflow now is the end of a long rise.
-  [[nodiscard]] bool is_running_away() const { return growing_steps_ >= 4 && stride_ >= first_stride_ / 2; }
+  /// How far u has fallen from its peak, after each further factor of 10¹⁴; otherwise nothing.
+  std::optional<double> decay() {
+    if (size_ == 0 || size_ > next_decay_ * peak_) return std::nullopt;
+    next_decay_ *= 1e-14;
+    return size_ / peak_;
+  }
 
-  /// Whether u has decayed to the rounding errors of what it once was. Says so once.
-  bool has_vanished() {
-    if (size_ == 0 || size_ > 1e-14 * peak_) return false;
+  void start_from_zero() {
     size_ = peak_ = 0;
-    return true;
+    next_decay_ = 1e-14;
   }
 
   void new_mesh() { steps_on_mesh_ = 0; }
 
  private:
   static constexpr int window = 40;
+
+  /// u has risen step after step, and the residual has not fallen.
+  [[nodiscard]] bool is_running_away() const { return growing_steps_ >= 4 && residual_ >= first_residual_ / 2; }
 
   /// Over a window of steps, neither has the iterate got anywhere nor have the steps become shorter.
   template <int Dim>
@@ -64,8 +67,9 @@ class Watchdog {
 
   double size_ = 0;  // max |u|
   double peak_ = 0;
-  double stride_ = 0;  // max |u₊ − u|
-  double first_stride_ = 0;
+  double next_decay_ = 1e-14;
+  double residual_ = 0;
+  double first_residual_ = 0;  // when the rise began
   int growing_steps_ = 0;
 
   int steps_on_mesh_ = 0;

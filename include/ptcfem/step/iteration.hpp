@@ -54,6 +54,15 @@ class Iteration {
     relinearise();
   }
 
+  /// Whether f is linear between 0 and the iterate. If not, a solution may lie between them.
+  [[nodiscard]] bool is_linear_near_zero() const {
+    Linearisation at_zero;
+    linearise(space, sampler, Vector::Zero(values.size()), at_zero);
+    const double here = linearisation.reaction.square(space.graph(), values);
+    return std::abs(at_zero.reaction.square(space.graph(), values) - here) <=
+           1e-6 * (std::abs(here) + space.gradient_square(values));
+  }
+
   /// Ends a decay that would go on until it underflows. If 0 is not the solution, the next steps leave it again.
   void restart_from_zero() {
     values.setZero();
