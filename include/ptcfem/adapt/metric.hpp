@@ -42,7 +42,7 @@ class ErrorMetric {
 
   /// The metric whose unit mesh has about this many vertices.
   [[nodiscard]] MetricField<Dim> field(double vertices) const {
-    const double level = level_for(vertices);
+    const double level = level_for((1 - pointwise_share) * vertices);
     MetricField<Dim> metrics(needs_.size());
     parallel_for(mesh_.vertex_count(), [&](Index v) {
       const Need& need = needs_[v];
@@ -51,6 +51,7 @@ class ErrorMetric {
           diameter_ * (std::exp(width) * need.axis + std::exp(length) * (Tensor<Dim>::Identity() - need.axis));
       metrics[v].convexity = need.sign * std::exp(2 * (length - width - need.aspect));
     });
+    if constexpr (Dim == 1) add_pointwise_density(metrics, pointwise_share * vertices);
     grade(metrics, mesh_.vertices(), *graph_);
     return metrics;
   }
@@ -58,7 +59,7 @@ class ErrorMetric {
  private:
   using Constants = ErrorConstants<Dim>;
 
-  /// What a vertex asks for. All but the axis, the sign and the measure are logarithms.
+  /// What a vertex asks for. The aspect and the weights are logarithms.
   struct Need {
     Tensor<Dim> axis = Tensor<Dim>::Identity();  // the projection onto the direction of the larger curvature
     double sign = 1;                             // of det H
@@ -66,7 +67,21 @@ class ErrorMetric {
     double aspect = 0;           // the best length over width
     double gradient_weight = 0;  // the squared error per measure is gradient_weight·width² + value_weight·width⁴
     double value_weight = 0;
+    double root_curvature = 0;  // √|u″|, in any unit
   };
+
+  /// The norm can all but ignore the tail of a steep layer. In 1D vertices are cheap, so some serve its point values.
+  static constexpr double pointwise_share = Dim == 1 ? 0.15 : 0;
+
+  /// Spreads vertices with the density √|u″|, which levels the error of the values.
+  void add_pointwise_density(MetricField<Dim>& metrics, double vertices) const {
+    const double total =
+        parallel_sum(mesh_.vertex_count(), [&](Index v) { return needs_[v].measure * needs_[v].root_curvature; });
+    if (!(total > 0)) return;
+    parallel_for(mesh_.vertex_count(), [&](Index v) {
+      metrics[v].size[0] = 1 / (1 / metrics[v].size[0] + vertices * needs_[v].root_curvature / (total * diameter_));
+    });
+  }
 
   struct LogSizes {
     double width;
@@ -92,6 +107,7 @@ class ErrorMetric {
     double both = 1;  // the smaller curvature adds to the error too
     if constexpr (Dim == 1) {
       major = std::abs(curvature.hessian[0]) + curvature.hidden[0];
+      need.root_curvature = std::sqrt(major / largest);
     } else {
       Spectrum spectrum(curvature.hessian);
       spectrum.minor = denoised_minor(spectrum, curvature.spread);

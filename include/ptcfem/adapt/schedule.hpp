@@ -71,9 +71,10 @@ class Schedule {
       return pass.error > std::min(resolved_error, 3 * fitted_error(pass.vertices));
     search_passes_ += last_plan_.vertices < pass.max_vertices ? 1 : 50;  // at the limit no larger mesh will end it
     if (search_passes_ > most_search_passes) return false;
-    const bool travels = pass.movement > std::min(2 * (pass.error + before_.error), 1.0);
+    const bool travels = pass.movement > std::min(2 * (pass.error + before_.error), travelled_passes_ > 10 ? 0.4 : 1.0);
     const bool improves = pass.error < 0.8 * before_.error * std::pow(before_.vertices / pass.vertices, 1.0 / Dim);
     idle_passes_ = travels || improves ? 0 : idle_passes_ + 1;
+    travelled_passes_ += travels ? 1 : 0;
     if (travels) return true;
     return pass.error > resolved_error ? idle_passes_ < 4 : improves && pass.error > 3 * fitted_error(pass.vertices);
   }
@@ -84,7 +85,9 @@ class Schedule {
     floor_ =
         std::max(floor_, last_plan_.action == Action::stop ? std::min(pass.vertices, 4 * floor_) : last_plan_.vertices);
     const double enough = floor_ * std::pow(fitted_error(floor_) / search_error, Dim);
-    floor_ = std::max(floor_ * (idle_passes_ > 0 ? 1.3 : 1.01), std::min(enough, 1.4 * floor_));
+    // On a long way a layer frays, and the model then asks for vertices that would only slow every pass.
+    const double most_growth = travelled_passes_ > 10 ? 1.015 : 1.4;
+    floor_ = std::max(floor_ * (idle_passes_ > 0 ? 1.3 : 1.005), std::min(enough, most_growth * floor_));
     attempts_ = 0;
     --other_passes_;
     return remesh(floor_, pass.max_vertices);
@@ -192,6 +195,7 @@ class Schedule {
   double base_ = 0;                     // the size before the cuts
   int other_passes_ = 0;
   int search_passes_ = 0;
+  int travelled_passes_ = 0;
   int idle_passes_ = 0;
   int attempts_ = 0;  // to hit the size of the base
   int cuts_left_ = 0;
