@@ -44,6 +44,9 @@ struct Space {
     return problem.diffusion.on(mesh.cell_pieces()[cell])(x);
   }
 
+  /// Whether ε times the radial weight is one constant.
+  [[nodiscard]] bool is_uniform() const { return uniform_diffusion_ > 0; }
+
   /// ‖√ε ∇v‖².
   [[nodiscard]] double gradient_square(const Vector& v) const { return stiffness.square_of_differences(graph(), v); }
 
@@ -51,7 +54,7 @@ struct Space {
   [[nodiscard]] double gradient_square_in(Index cell, const Vector& v) const {
     const Simplex<Dim> simplex(mesh, cell);
     const Point<Dim> centre = mean_of(simplex.corners);
-    const double eps = uniform_diffusion_ > 0 ? uniform_diffusion_ : diffusion(cell, centre) * problem.weight(centre);
+    const double eps = is_uniform() ? uniform_diffusion_ : diffusion(cell, centre) * problem.weight(centre);
     return eps * simplex.measure * simplex.gradient(gather(v, mesh.cells()[cell])).squaredNorm();
   }
 
@@ -97,9 +100,9 @@ struct Space {
     for (const auto& pair : sides) {
       smallest = std::min(smallest, diffusion(pair[0].cell, mean_of(Simplex<Dim>(mesh, pair[0].cell).corners)));
     }
-    const bool is_uniform =
+    const bool is_constant =
         problem.diffusion.formulas.size() == 1 && !problem.diffusion.depend_on_x() && problem.radial_power == 0;
-    uniform_diffusion_ = is_uniform ? smallest : 0;
+    uniform_diffusion_ = is_constant ? smallest : 0;
     diffusion_rate = smallest / std::pow(extent(mesh), 2);
   }
 
