@@ -82,7 +82,9 @@ struct NodeSamples {
     for (Index c = first, node = 0; c < last; ++c, node += node_count<Dim>) {
       const Cell<Dim>& cell = space.mesh.cells()[c];
       fill_nodes<Dim>(gather(values, cell), &reaction.u[node]);
-      if (f.depends_on_x || !uniform_diffusion) fill_nodes<Dim>(gather(space.mesh.vertices(), cell), &reaction.x[node]);
+      if (!f.depends_on_x && uniform_diffusion) continue;
+      fill_nodes<Dim>(gather(space.mesh.vertices(), cell), &reaction.x[node]);
+      if (!space.dents.empty()) space.dents.avoid(space.mesh, c, &reaction.x[node], node_count<Dim>);
     }
     const Index diffusion_count = uniform_diffusion ? 1 : count;
     evaluate_diffusion(eps, reaction, diffusion_count);

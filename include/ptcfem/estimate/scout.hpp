@@ -81,6 +81,7 @@ class Scout {
         block.x[i] = spread_towards(interpolate(x, barycentric), mean_of(x), inner_spread);
         block.u[i] = spread_towards(interpolate(u, barycentric), mean_of(u), inner_spread);
       }
+      space_.dents.avoid(space_.mesh, c, block.x.data(), size);
       iteration_.sampler.evaluate(formula, block, size);
       for (Index i = 0; i < size; ++i)
         sum += std::pow(space_.problem.weight(block.x[i]) * block.value[i] - expected[i], 2);

@@ -8,6 +8,7 @@
 
 #include "ptcfem/fem/boundary.hpp"
 #include "ptcfem/fem/cell_blocks.hpp"
+#include "ptcfem/fem/dents.hpp"
 #include "ptcfem/fem/edge_matrix.hpp"
 #include "ptcfem/fem/quadrature.hpp"
 
@@ -22,6 +23,7 @@ struct Space {
         mesh(std::move(cells)),
         topology(mesh),
         sides(facet_sides(mesh, topology)),
+        dents(mesh, sides),
         fixed(mesh.vertices().size()) {
     read_data();
   }
@@ -82,6 +84,7 @@ struct Space {
   Mesh<Dim> mesh;
   Topology<Dim> topology;
   std::vector<std::array<FacetSide, 2>> sides;  // of each facet
+  Dents<Dim> dents;                             // of curved jumps
   EdgeMatrix stiffness;                         // ∫ε∇φᵢ·∇φⱼ
   std::vector<std::uint8_t> fixed;              // the Dirichlet vertices
   std::vector<std::pair<Index, double>> fixed_values;

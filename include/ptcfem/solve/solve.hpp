@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "ptcfem/problem/problem.hpp"
+#include "ptcfem/solve/jumps.hpp"
 #include "ptcfem/solve/methods.hpp"
 #include "ptcfem/solve/run.hpp"
 #include "ptcfem/solve/start.hpp"
@@ -36,14 +37,20 @@ inline constexpr Index retry_vertex_count = 1000;
 
 /// Runs the loop from a start that is fine enough to be believed.
 template <int Dim, class AnyMethod>
-Result<Dim> solve_problem(const ProblemData<Dim>& problem, const Options& options, const AnyMethod& method) {
-  check(options, problem.mesh.vertex_count());
+Result<Dim> solve_problem(const ProblemData<Dim>& stated, const Options& options, const AnyMethod& method) {
+  check(options, stated.mesh.vertex_count());
   const ThreadScope threads(options.threads);
+  const auto fitted = method.settings.prepares_start ? fit_to_jumps(stated, options.max_vertices) : std::nullopt;
+  const ProblemData<Dim>& problem = fitted ? *fitted : stated;
   Start<Dim> start(problem, options.max_vertices);
   Run<Dim> run(problem, options, method.settings, method.solver);
   const auto loop_from = [&](NodalValues<Dim> values, double relative_error = infinity, bool exact_only = false) {
     run.begin(std::move(values), relative_error, exact_only);
     return adaptive_loop<Dim>(run, method.controller, method.estimator, method.refinement);
+  };
+  const auto finish = [&](Status status) {
+    if (fitted) forget_jumps(run.iteration().space, stated.mesh);
+    return run.finish(status);
   };
   const auto is_final = [&](Status status) {
     return (status == Status::converged && !run.may_have_lost_solution()) || status == Status::stopped ||
@@ -51,18 +58,18 @@ Result<Dim> solve_problem(const ProblemData<Dim>& problem, const Options& option
   };
 
   auto resumed = start.resumed();
-  if (!method.settings.prepares_start) return run.finish(loop_from(resumed ? std::move(*resumed) : start.as_given()));
+  if (!method.settings.prepares_start) return finish(loop_from(resumed ? std::move(*resumed) : start.as_given()));
 
   const bool is_resumed = resumed.has_value();
   const Index least_vertices = method.settings.needs_fine_start ? 4 * sound_vertex_count<Dim> : 0;
   NodalValues<Dim> first = is_resumed ? std::move(*resumed) : start.refined(least_vertices);
   if (first.mesh.vertex_count() < sound_vertex_count<Dim>) {
-    if (const Status status = loop_from(std::move(first), infinity, true); is_final(status)) return run.finish(status);
+    if (const Status status = loop_from(std::move(first), infinity, true); is_final(status)) return finish(status);
     first = start.refined(sound_vertex_count<Dim>);
   }
   const Status status = loop_from(std::move(first), is_resumed ? 0 : infinity);
   const bool may_retry = run.vertex_count() < retry_vertex_count && !is_final(status) && status != Status::vertex_limit;
-  return run.finish(may_retry ? loop_from(start.refined(retry_vertex_count)) : status);
+  return finish(may_retry ? loop_from(start.refined(retry_vertex_count)) : status);
 }
 
 }  // namespace detail
