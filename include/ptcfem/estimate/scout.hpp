@@ -17,7 +17,7 @@ class Scout {
   explicit Scout(const Iteration<Dim>& iteration)
       : iteration_(iteration),
         space_(iteration.space),
-        share_(space_.mesh.measure() / sample_count),
+        share_(space_.problem.mesh.measure() / sample_count),
         spacing_(std::pow(share_, 1.0 / Dim)) {}
 
   /// Adds the squared errors that it finds to those of the cells, and returns their sum.

@@ -2,7 +2,9 @@
 
 #include <cmath>
 
+#include "ptcfem/fem/shares.hpp"
 #include "ptcfem/fem/space.hpp"
+#include "ptcfem/mesh/processor.hpp"
 
 namespace ptcfem::detail {
 
@@ -15,15 +17,7 @@ struct Linearisation {
   Vector rate;          // ∫ (|f′| + |f|/max|u| + ε/L²) φᵢ: how fast u may change at each vertex
 };
 
-/// The integrands at the points of one cell or facet, each times its weight.
-template <int Count>
-struct WeightedPoints {
-  std::array<double, Count> value;
-  std::array<double, Count> slope;
-  std::array<double, Count> weight;
-  double spread;
-};
-
+/// Works on runs of cells: it gathers their points, evaluates f and integrates across the run, and scatters the result.
 template <int Dim>
 class Assembler {
  public:
@@ -39,10 +33,12 @@ class Assembler {
     space_.topology.schedule.for_runs([&](Index begin, Index end) {
       for_blocks<Dim + 1>(space_.mesh, begin, end, [&](Index first, Index last, Index piece) {
         const Formula<Dim>& f = space_.problem.reaction.on(piece);
-        Block<Dim> block;
-        place_points(first, last, f.depends_on_x, block);
-        sampler_.evaluate(f, block, (last - first) * (Dim + 1));
-        add_cells(first, last, block);
+        CellRun run;
+        place_points(first, last, f.depends_on_x, run);
+        sampler_.evaluate(f, run.block, (last - first) * (Dim + 1));
+        if (!space_.lumped.empty()) forgive_poles_at_fixed_vertices(first, last, run.block);
+        with_wide_vectors([&] { integrate(last - first, run, per_scale_, space_.diffusion_rate); });
+        add_cells(first, last, run);
       });
     });
     for (const Facet<Dim>& facet : space_.mesh.facets()) add_facet(facet);
@@ -66,31 +62,49 @@ class Assembler {
   }
 
  private:
-  [[nodiscard]] double spread_in(Index cell) const { return space_.is_lumped(cell) ? 1 : gauss_spread<Dim>; }
+  struct CellRun {
+    static constexpr Index capacity = Block<Dim>::capacity / (Dim + 1);
+    Block<Dim> block;
+    std::array<std::array<double, capacity>, Dim + 1> weight;
+    std::array<double, capacity> spread;
+    Shares<Dim + 1, capacity> shares;
+  };
 
-  [[gnu::flatten]] void place_points(Index first, Index last, bool with_x, Block<Dim>& block) const {
+  [[gnu::flatten]] void place_points(Index first, Index last, bool with_x, CellRun& run) const {
     for (Index c = first, point = 0; c < last; ++c, point += Dim + 1) {
-      const double spread = spread_in(c);
+      const double spread = run.spread[c - first] = space_.is_lumped(c) ? 1 : gauss_spread<Dim>;
+      const Simplex<Dim> simplex(space_.mesh, c);
+      const Corners<Dim> weights = space_.gauss_weights(simplex);
       const Corners<Dim> u = gather(values_, space_.mesh.cells()[c]);
-      for (int q = 0; q <= Dim; ++q) block.u[point + q] = spread_towards(u[q], mean_of(u), spread);
-      if (!with_x) continue;
-      const auto x = gather(space_.mesh.vertices(), space_.mesh.cells()[c]);
-      for (int q = 0; q <= Dim; ++q)
-        block.x[point + q] = spread_towards(x[q], mean_of(x), std::min(spread, inner_spread));
+      for (int q = 0; q <= Dim; ++q) {
+        run.weight[q][c - first] = weights[q];
+        run.block.u[point + q] = spread_towards(u[q], mean_of(u), spread);
+      }
+      for (int q = 0; with_x && q <= Dim; ++q) {
+        run.block.x[point + q] =
+            spread_towards(simplex.corners[q], mean_of(simplex.corners), std::min(spread, inner_spread));
+      }
     }
   }
 
-  [[gnu::flatten]] void add_cells(Index first, Index last, const Block<Dim>& block) {
-    for (Index c = first, point = 0; c < last; ++c, point += Dim + 1) {
+  static void integrate(Index count, CellRun& run, double per_scale, double least_rate) {
+    for (Index c = 0; c < count; ++c) {
+      WeightedPoints<Dim + 1> points;
+      points.spread = run.spread[c];
+      for (int q = 0; q <= Dim; ++q) {
+        points.weight[q] = run.weight[q][c];
+        points.value[q] = points.weight[q] * run.block.value[c * (Dim + 1) + q];
+        points.slope[q] = points.weight[q] * run.block.slope[c * (Dim + 1) + q];
+      }
+      run.shares.integrate(c, points, per_scale, least_rate);
+    }
+  }
+
+  [[gnu::flatten]] void add_cells(Index first, Index last, const CellRun& run) {
+    for (Index c = first; c < last; ++c) {
       const Cell<Dim> cell = space_.mesh.cells()[c];
       const auto edges = space_.topology.cell_edges[c];
-      WeightedPoints<Dim + 1> points{{}, {}, space_.gauss_weights(Simplex<Dim>(space_.mesh, c)), spread_in(c)};
-      for (int q = 0; q <= Dim; ++q) {
-        points.value[q] = points.weight[q] * block.value[point + q];
-        points.slope[q] = points.weight[q] * block.slope[point + q];
-      }
-      if (space_.is_lumped(c)) forgive_poles_at_fixed_vertices(cell, points);
-      add_points<Dim + 1>(cell, edges, points, space_.diffusion_rate, inflow(cell, edges));
+      scatter<Dim + 1>(run.shares, c - first, cell, edges, inflow(cell, edges));
     }
   }
 
@@ -108,9 +122,13 @@ class Assembler {
   }
 
   /// Lumping evaluates f at the Dirichlet value itself, where it may be infinite; no unknown depends on that point.
-  void forgive_poles_at_fixed_vertices(const Cell<Dim>& cell, WeightedPoints<Dim + 1>& points) const {
-    for (int q = 0; q <= Dim; ++q) {
-      if (space_.fixed[cell[q]] != 0 && !std::isfinite(points.value[q])) points.value[q] = points.slope[q] = 0;
+  void forgive_poles_at_fixed_vertices(Index first, Index last, Block<Dim>& block) const {
+    for (Index c = first, point = 0; c < last; ++c) {
+      for (const Index vertex : space_.mesh.cells()[c]) {
+        const bool is_pole = space_.is_lumped(c) && space_.fixed[vertex] != 0 && !std::isfinite(block.value[point]);
+        if (is_pole) block.value[point] = block.slope[point] = 0;
+        ++point;
+      }
     }
   }
 
@@ -123,7 +141,9 @@ class Assembler {
     }
     const BoundaryCondition<Dim>* condition = space_.condition(facet);
     if (condition == nullptr || condition->fixes_value) return;
-    add_points<Dim>(facet.vertices, edges, facet_points(space_, sampler_, values_, facet), 0, {});
+    Shares<Dim, 1> shares;
+    shares.integrate(0, facet_points(space_, sampler_, values_, facet), per_scale_, 0);
+    scatter<Dim>(shares, 0, facet.vertices, edges, {});
   }
 
   /// The other half of what diffuses along an edge of the boundary.
@@ -133,32 +153,17 @@ class Assembler {
     result_.residual[b] -= flow;
   }
 
-  /// At point q the hat function of corner i is base + spread·δ(i, q).
-  template <int Count, class EdgeList>
-  void add_points(const std::array<Index, Count>& vertices, const EdgeList& edges, const WeightedPoints<Count>& points,
-                  double least_rate, const std::array<double, Count>& inflows) {
-    const double spread = points.spread;
-    const double base = (1 - spread) * (1.0 / Count);
-    const double shared_value = base * sum_of(points.value);
-    const double shared_slope = base * base * sum_of(points.slope);
-    std::array<double, Count> growth;
-    std::array<double, Count> rate;
-    for (int q = 0; q < Count; ++q) {
-      growth[q] = (points.slope[q] + std::abs(points.slope[q])) / 2;
-      rate[q] = std::abs(points.slope[q]) + std::abs(points.value[q]) * per_scale_ + least_rate * points.weight[q];
-    }
+  template <int Count, Index Columns, class EdgeList>
+  void scatter(const Shares<Count, Columns>& shares, Index column, const std::array<Index, Count>& vertices,
+               const EdgeList& edges, const std::array<double, Count>& inflows) {
     for (int i = 0; i < Count; ++i) {
-      result_.residual[vertices[i]] += shared_value + spread * points.value[i] + inflows[i];
-      result_.reaction.diagonal[vertices[i]] -= shared_slope + spread * (2 * base + spread) * points.slope[i];
-      result_.rate[vertices[i]] += base * sum_of(rate) + spread * rate[i];
+      result_.residual[vertices[i]] += shares.source[i][column] + inflows[i];
+      result_.reaction.diagonal[vertices[i]] -= shares.diagonal[i][column];
+      result_.rate[vertices[i]] += shares.rate[i][column];
+      if (shares.growth[i][column] != 0) result_.growth[vertices[i]] += shares.growth[i][column];
     }
-    if (sum_of(growth) != 0) {
-      for (int i = 0; i < Count; ++i) result_.growth[vertices[i]] += base * sum_of(growth) + spread * growth[i];
-    }
-    for (int e = 0; e < edges_per_cell<Count - 1>; ++e) {
-      const auto [i, j] = edge_corners<Count - 1>(e);
-      result_.reaction.off_diagonal[edges[e]] -= shared_slope + base * spread * (points.slope[i] + points.slope[j]);
-    }
+    for (int e = 0; e < edges_per_cell<Count - 1>; ++e)
+      result_.reaction.off_diagonal[edges[e]] -= shares.off_diagonal[e][column];
   }
 
   const Space<Dim>& space_;

@@ -31,7 +31,7 @@ class Coarsening {
   /// positive entries of obtuse triangles. Constants are kept, except beside vertices that are held near 0.
   [[nodiscard]] Prolongation prolongation() const {
     const Prolongation direct = by_rows(3, [&](Index v, Terms& terms) { return direct_row(v, terms); });
-    return by_rows(4, [&](Index v, Terms& terms) { return relaxed_row(v, direct, terms); });
+    return by_rows(Prolongation::widest, [&](Index v, Terms& terms) { return relaxed_row(v, direct, terms); });
   }
 
  private:

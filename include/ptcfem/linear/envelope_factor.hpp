@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "ptcfem/linear/adjacency.hpp"
-#include "ptcfem/linear/processor.hpp"
 #include "ptcfem/linear/symmetric_matrix.hpp"
+#include "ptcfem/mesh/processor.hpp"
 
 namespace ptcfem::detail {
 

@@ -50,12 +50,15 @@ class GalerkinProduct {
                SymmetricMatrix& coarse) {
     const Index size = prolongation.coarse_count();
     parallel_for(size, [&](Index v) { coarse.fixed[v] = fine.fixed[prolongation.twins[v]]; });
+    const auto sum = prolongation.width() == 2   ? sum_row<2>
+                     : prolongation.width() == 3 ? sum_row<3>
+                                                 : sum_row<Prolongation::widest>;
     const auto tasks = static_cast<Index>(sums_.size());  // each row is computed alone, so their number changes nothing
     parallel_tasks(tasks, [&](Index task) {
       sums_[task].setZero();
       const auto begin = [&](std::int64_t part) { return static_cast<Index>(size * part / tasks); };
       for (Index row = begin(task), end = begin(task + 1); row < end; ++row) {
-        if (coarse.fixed[row] == 0) sum_row(fine, prolongation, restriction[row], sums_[task].data());
+        if (coarse.fixed[row] == 0) sum(fine, prolongation, restriction[row], sums_[task].data());
         store_row(row, sums_[task].data(), coarse);
       }
     });
@@ -63,11 +66,12 @@ class GalerkinProduct {
   }
 
  private:
+  template <std::size_t Width>
   static void sum_row(const SymmetricMatrix& fine, const Prolongation& prolongation, std::span<const Share> children,
                       double* sums) {
     const EdgeGraph& graph = *fine.graph;
     const auto add = [&](Index vertex, double factor) {
-      for (const auto [column, weight] : prolongation[vertex]) sums[column] += weight * factor;
+      for (const auto [column, weight] : prolongation.terms<Width>(vertex)) sums[column] += weight * factor;
     };
     for (const auto [child, weight] : children) {
       if (fine.fixed[child] != 0) continue;

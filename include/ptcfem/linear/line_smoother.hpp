@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "ptcfem/linear/lines.hpp"
-#include "ptcfem/linear/processor.hpp"
 #include "ptcfem/linear/raw_array.hpp"
+#include "ptcfem/mesh/processor.hpp"
 
 namespace ptcfem::detail {
 

@@ -38,16 +38,25 @@ class Combination {
   std::size_t count_ = 0;
 };
 
-/// The matrix P that takes a coarse function to a finer level. All rows have one length; spare terms weigh 0.
+/// The matrix P that takes a coarse function to a finer level. All rows have one length, from 2 to 4; spare terms weigh
+/// 0.
 class Prolongation {
  public:
+  static constexpr int widest = 4;
+
   Prolongation() = default;
   Prolongation(int width, Index fine_count, std::vector<Index> coarse_twins)
       : twins(std::move(coarse_twins)), width_(width), shares_(large_array<Share>(width_ * fine_count)) {}
 
   [[nodiscard]] Index fine_count() const { return static_cast<Index>(shares_.size() / width_); }
+  [[nodiscard]] std::size_t width() const { return width_; }
   [[nodiscard]] Index coarse_count() const { return static_cast<Index>(twins.size()); }
   [[nodiscard]] std::span<const Share> operator[](Index v) const { return {shares_.data() + width_ * v, width_}; }
+  /// The same, for loops that are unrolled.
+  template <std::size_t Width>
+  [[nodiscard]] std::span<const Share, Width> terms(Index v) const {
+    return std::span<const Share, Width>(shares_.data() + Width * v, Width);
+  }
   std::span<Share> row(Index v) { return {shares_.data() + width_ * v, width_}; }
 
   /// Whether all weights are multiples of ¼, as they are until an edge is halved a third time.

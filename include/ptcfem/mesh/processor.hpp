@@ -1,0 +1,22 @@
+#pragma once
+
+namespace ptcfem::detail {
+
+/// Hints that a value will soon be needed.
+inline void prefetch([[maybe_unused]] const double* value) {
+#ifdef __GNUC__
+  __builtin_prefetch(value);
+#endif
+}
+
+/// Calls a copy of the task that is compiled for AVX2, if the processor has it.
+template <class Task>
+void with_wide_vectors(const Task& task) {
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(_WIN32)
+  const auto wide = [&]() __attribute__((target("avx2,fma"), flatten)) { task(); };
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return wide();
+#endif
+  task();
+}
+
+}  // namespace ptcfem::detail
