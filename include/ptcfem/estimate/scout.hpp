@@ -4,13 +4,14 @@
 #include <cmath>
 #include <numbers>
 
+#include "ptcfem/estimate/lattice.hpp"
 #include "ptcfem/estimate/quadratic_nodes.hpp"
 #include "ptcfem/step/iteration.hpp"
 
 namespace ptcfem::detail {
 
 /// Looks between the nodes for what no quadrature on this mesh has seen, such as a narrow source. It samples the
-/// functions of x on a scatter of points that is as dense everywhere, whatever the mesh.
+/// functions of x on a lattice, so what it has found on one mesh it finds on the next.
 template <int Dim>
 class Scout {
  public:
@@ -18,7 +19,8 @@ class Scout {
       : iteration_(iteration),
         space_(iteration.space),
         share_(space_.problem.mesh.measure() / sample_count),
-        spacing_(std::pow(share_, 1.0 / Dim)) {}
+        spacing_(std::pow(share_, 1.0 / Dim)),
+        lattice_(space_.problem.mesh.vertices().front(), share_) {}
 
   /// Adds the squared errors that it finds to those of the cells, and returns their sum.
   double add_findings(Vector& squared_errors) const {
@@ -40,14 +42,14 @@ class Scout {
   }
 
  private:
-  /// In 2D the points lie 1/1450 of a square's side apart.
+  /// In 2D a point lies in every disc that is 1/1150 of a square's side wide.
   static constexpr double sample_count = Dim == 1 ? 1 << 16 : 1 << 21;
 
-  /// A cell smaller than one point's share gets a point with the matching probability.
   [[nodiscard]] double search_cell(Index c) const {
     const Simplex<Dim> simplex(space_.mesh, c);
-    const auto count = static_cast<Index>(simplex.measure / share_ + scattered_point<1>(c)[0]);
-    if (count == 0) return 0;
+    bool has_points = simplex.measure > 16 * share_;
+    if (!has_points) lattice_.for_points(simplex, c, [&](const Corners<Dim>& /*barycentric*/) { has_points = true; });
+    if (!has_points) return 0;
     const NodeSamples<Dim> nodes(space_, iteration_.sampler, iteration_.values, c, c + 1);
     const double eps = nodes.uniform_diffusion ? nodes.diffusion[0] : Quadratic<Dim>(nodes.diffusion.data()).mean();
     const double absorption = -*std::max_element(&nodes.reaction.slope[0], &nodes.reaction.slope[node_count<Dim>]);
@@ -55,17 +57,17 @@ class Scout {
 
     // A load g of zero mean over a length h causes an error of at most ‖g‖·min(h/(π√ε), 1/√c).
     const Index piece = space_.mesh.cell_pieces()[c];
-    double hidden = deviation(space_.problem.reaction.on(piece), c, count, nodes.reaction.value.data()) /
+    double hidden = deviation(space_.problem.reaction.on(piece), c, nodes.reaction.value.data()) /
                     std::max(eps / (reach * reach), absorption);
     if (!nodes.uniform_diffusion) {
       const double slope = simplex.gradient(gather(iteration_.values, space_.mesh.cells()[c])).squaredNorm();
-      hidden += deviation(space_.problem.diffusion.on(piece), c, count, nodes.diffusion.data()) * slope / eps;
+      hidden += deviation(space_.problem.diffusion.on(piece), c, nodes.diffusion.data()) * slope / eps;
     }
     return share_ * hidden;
   }
 
-  /// The sum of squared distances from the quadratic through the nodes, over `count` points of a cell.
-  [[nodiscard]] double deviation(const Formula<Dim>& formula, Index c, Index count, const double* at_nodes) const {
+  /// The sum of squared distances from the quadratic through the nodes, over the points in a cell.
+  [[nodiscard]] double deviation(const Formula<Dim>& formula, Index c, const double* at_nodes) const {
     if (!formula.depends_on_x) return 0;
     const Quadratic<Dim> seen(at_nodes);
     const auto x = gather(space_.mesh.vertices(), space_.mesh.cells()[c]);
@@ -73,19 +75,21 @@ class Scout {
     Block<Dim> block;
     std::array<double, Block<Dim>::capacity> expected;
     double sum = 0;
-    for (Index done = 0; done < count; done += Block<Dim>::capacity) {
-      const Index size = std::min(count - done, Block<Dim>::capacity);
-      for (Index i = 0; i < size; ++i) {
-        const Corners<Dim> barycentric = scattered_point<Dim>(std::int64_t{c} + done + i);
-        expected[i] = seen(barycentric);
-        block.x[i] = spread_towards(interpolate(x, barycentric), mean_of(x), inner_spread);
-        block.u[i] = spread_towards(interpolate(u, barycentric), mean_of(u), inner_spread);
-      }
+    Index size = 0;
+    const auto add_block = [&] {
       space_.dents.avoid(space_.mesh, c, block.x.data(), size);
       iteration_.sampler.evaluate(formula, block, size);
       for (Index i = 0; i < size; ++i)
         sum += std::pow(space_.problem.weight(block.x[i]) * block.value[i] - expected[i], 2);
-    }
+      size = 0;
+    };
+    lattice_.for_points(Simplex<Dim>(space_.mesh, c), c, [&](const Corners<Dim>& barycentric) {
+      expected[size] = seen(barycentric);
+      block.x[size] = spread_towards(interpolate(x, barycentric), mean_of(x), inner_spread);
+      block.u[size] = spread_towards(interpolate(u, barycentric), mean_of(u), inner_spread);
+      if (++size == Block<Dim>::capacity) add_block();
+    });
+    if (size > 0) add_block();
     return sum;
   }
 
@@ -132,6 +136,7 @@ class Scout {
   const Space<Dim>& space_;
   double share_;    // of the domain's measure, per point
   double spacing_;  // between points
+  Lattice<Dim> lattice_;
 };
 
 }  // namespace ptcfem::detail
