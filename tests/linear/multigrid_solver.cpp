@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -31,6 +32,8 @@ int iterations(MultigridSolver& solver, const SymmetricMatrix& matrix) {
     const auto [report, error] = recover(solver, matrix, truth, tolerance);
     CHECK(report.solved);
     CHECK(error <= 1.5 * tolerance);
+    CHECK(report.relative_error <= tolerance);
+    CHECK(error <= std::max(2 * report.relative_error, 1e-8));
     count = report.iterations;
   }
   CHECK(count > 0);
@@ -150,13 +153,15 @@ TEST_CASE("Multigrid does not overlook a soft mode", "[linear]") {
 }
 
 TEST_CASE("Multigrid gives the same bits on any number of threads", "[linear][slow]") {
-  const auto solve_with = [](int threads) {
+  const bool is_stretched = GENERATE(true, false);
+  const auto solve_with = [&](int threads) {
     const detail::ThreadScope scope(threads);
-    Grid grid = systems::square(84, 0.25, 1e-3);
+    Grid grid = is_stretched ? systems::square(84, 0.25, 1e-3) : systems::square(84);
     MultigridSolver solver(1000);
     cut(grid, solver, 1);
     const SymmetricMatrix matrix = helmholtz(grid, -1);
     REQUIRE(detail::Blocks(grid.size()).count() > 1);
+    REQUIRE(detail::PointSmoother::is_enough_for(matrix) == !is_stretched);
     REQUIRE(solver.factorize(matrix, Definiteness::positive));
     const Vector truth = systems::without_fixed(matrix, systems::noise(grid.size()));
     Vector found(grid.size());
