@@ -91,6 +91,15 @@ TEST_CASE("a small inclusion is found, and its facets know their curve") {
   CHECK(turned(image).norm() == Approx(0.004).epsilon(1e-12));
 }
 
+TEST_CASE("a stretched mesh of a thin strip gets its facets back", "[slow]") {
+  Problem problem(
+      unit_square(), [](const Point<2>& x) { return std::abs(turned(x)[0]) < 0.003 ? 10 : 1; }, 1);
+  problem.dirichlet([](const Point<2>& x) { return x[0]; });
+  problem.initial_guess(solve(problem, {.relative_tolerance = 2e-2}).solution());
+  const auto fitted = detail::fit_to_jumps(problem.data(), 10'000).value();
+  CHECK(inner_length(fitted.earlier_solution.value().mesh) == Approx(2 * 1.25));
+}
+
 TEST_CASE("fitting to jumps keeps to the vertex limit", "[slow]") {
   const Index limit = GENERATE(9, 200);
   const auto result = solve(Inclusion{10, 0.25}.problem(), {.relative_tolerance = 1e-4, .max_vertices = limit});
@@ -155,4 +164,9 @@ TEST_CASE("in 1D the jumps of eps and of f become vertices") {
     const auto& x = result.solution().mesh().vertices();
     CHECK(std::any_of(x.begin(), x.end(), [&](const Point<1>& at) { return std::abs(at[0] - place) < 1e-15; }));
   }
+}
+
+TEST_CASE("rounding errors of f are no jumps") {
+  const auto f = [](const Point<1>& x, auto) { return 1 - std::pow(std::tanh(50 * x[0]), 2); };
+  CHECK_FALSE(detail::fit_to_jumps(Problem(interval(-1, 1), 1, f).data(), 1000));
 }

@@ -33,14 +33,22 @@ inline std::optional<JumpChord> jump_chord(const JumpFinder<2>& finder, const Po
   const Point<2> normal = chord.normal();
   const double length = chord.along.norm();
   const double near_end = std::clamp(1e3 * finder.rounding() / length, 1e-7, 0.1);
-  for (const double share : {0.5, near_end, 1 - near_end, 0.23, 0.79}) {
+  const std::array shares{0.5, near_end, 1 - near_end, 0.23, 0.77};
+  std::array<double, 5> heights{};
+  for (std::size_t i = 0; i < shares.size(); ++i) {
+    const double share = shares[i];
     const Point<2> x = a + share * chord.along;
     const auto jump = finder.nearest(x, (0.2 * share * (1 - share) * length + 64 * finder.rounding()) * normal);
     if (!jump) return std::nullopt;
-    if (share == 0.5) chord.bulge = (*jump - x).dot(normal);
-    chord.widest = std::max(chord.widest, (*jump - x).norm());
+    heights[i] = (*jump - x).dot(normal);
+    chord.widest = std::max(chord.widest, std::abs(heights[i]));
   }
-  return chord;
+  chord.bulge = heights[0];
+
+  // One smooth line is close to a cubic. The two sides of a thin strip that the edge crosses are not.
+  const double cubic_bulge = (heights[3] + heights[4]) / (8 * shares[3] * shares[4]);
+  const double slack = chord.widest / 2 + 1e-7 * length + 64 * finder.rounding();
+  return std::abs(chord.bulge - cubic_bulge) <= slack ? std::optional(chord) : std::nullopt;
 }
 
 /// Projects onto a line of jumps, along the normal of the nearest of its chords.

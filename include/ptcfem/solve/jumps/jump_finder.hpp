@@ -29,6 +29,8 @@ class JumpFinder {
   /// The rounding error of a coordinate.
   [[nodiscard]] double rounding() const { return machine_epsilon * high_.cwiseMax(-low_).maxCoeff(); }
 
+  [[nodiscard]] Point<Dim> clamp(const Point<Dim>& x) const { return x.cwiseMax(low_).cwiseMin(high_); }
+
   /// The jumps on path(t) for t from 0 to 1, in order: at most one in each of so many equal steps.
   template <class Path>
   [[nodiscard]] std::vector<Point<Dim>> along(const Path& path, Index steps) const {
@@ -55,11 +57,16 @@ class JumpFinder {
     return along([&](double t) -> Point<Dim> { return a + t * (b - a); }, steps);
   }
 
-  /// The jump nearest to x on the way from x − reach to x + reach.
+  /// The jump nearest to x on the way from x − reach to x + reach. The search widens, so that the two sides of a thin
+  /// strip do not hide each other.
   [[nodiscard]] std::optional<Point<Dim>> nearest(const Point<Dim>& x, const Point<Dim>& reach) const {
     std::optional<Point<Dim>> best;
-    for (const Point<Dim>& jump : between(x - reach, x + reach, 5)) {
-      if (!best || (jump - x).norm() < (*best - x).norm()) best = jump;
+    for (const double share : {0x1p-24, 0x1p-12, 0x1p-8, 0x1p-4, 1.0}) {
+      const Point<Dim> part = std::max(share, 64 * rounding() / reach.norm()) * reach;
+      for (const Point<Dim>& jump : between(x - part, x + part, 5)) {
+        if (!best || (jump - x).norm() < (*best - x).norm()) best = jump;
+      }
+      if (best) break;
     }
     return best;
   }
@@ -72,7 +79,7 @@ class JumpFinder {
     std::array<bool, Block<Dim>::capacity> is_outside;
     for (Index i = 0; i < count; ++i) {
       const Point<Dim> x = point(i);
-      block.x[i] = x.cwiseMax(low_).cwiseMin(high_);
+      block.x[i] = clamp(x);
       block.u[i] = 0;
       is_outside[i] = block.x[i] != x;
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
 #include <optional>
@@ -23,26 +24,9 @@ template <>
 class JumpFitter<1> {
  public:
   explicit JumpFitter(const ProblemData<1>& problem) {
-    const Mesh<1>& mesh = problem.mesh;
-    if (!problem.diffusion.depend_on_x() && !problem.reaction.depend_on_x()) return;
-    double u = 0;  // stays the same within a cell, lest a jump of the guess count as one of f
-    std::vector<JumpFinder<1>> of_diffusion;
-    std::vector<JumpFinder<1>> of_reaction;
-    for (const Formula<1>& eps : problem.diffusion.formulas) of_diffusion.emplace_back(eps, mesh);
-    for (const Formula<1>& f : problem.reaction.formulas) of_reaction.emplace_back(at_value(f, u), mesh);
-    slack_ = 64 * of_diffusion.front().rounding();
-    const double spacing = mesh.measure() / sample_count;
-    for (Index c = 0; c < mesh.cell_count(); ++c) {
-      const auto [a, b] = gather(mesh.vertices(), mesh.cells()[c]);
-      const Index piece = mesh.cell_pieces()[c];
-      u = problem.bounds.clamp(problem.guess((a + b) / 2));
-      for (const JumpFinder<1>* finder : {&of_diffusion[problem.diffusion.formula_of_piece[piece]],
-                                          &of_reaction[problem.reaction.formula_of_piece[piece]]}) {
-        const auto steps = static_cast<Index>(1 + (b - a)[0] / spacing);
-        for (const Point<1>& jump : finder->between(a - Point<1>(slack_ / 2), b + Point<1>(slack_ / 2), steps))
-          jumps_.push_back(jump[0]);
-      }
-    }
+    if (problem.diffusion.depend_on_x()) scan(problem, problem.diffusion, 0);
+    // Where f is nearly 0, as 1 − tanh² is, it moves in steps of its rounding error.
+    if (problem.reaction.depend_on_x()) scan(problem, problem.reaction, 1e-6);
     std::sort(jumps_.begin(), jumps_.end());
   }
 
@@ -85,13 +69,34 @@ class JumpFitter<1> {
  private:
   static constexpr double sample_count = 1 << 14;
 
-  static Formula<1> at_value(const Formula<1>& f, const double& u) {
-    const auto evaluate = [&f, &u](Index count, const Point<1>* x, const double*, double* value, double* slope) {
-      std::array<double, Block<1>::capacity> same;
-      std::fill_n(same.begin(), count, u);
-      f.evaluate(count, x, same.data(), value, slope);
+  /// Keeps the jumps that exceed a share of the largest value.
+  void scan(const ProblemData<1>& problem, const RegionFormulas<1>& formulas, double least_share) {
+    const Mesh<1>& mesh = problem.mesh;
+    const Formula<1>* formula = nullptr;
+    std::array<double, Block<1>::capacity> u{};  // the same all over a cell, lest a jump of the guess count
+    double largest = 0;
+    const auto evaluate = [&](Index count, const Point<1>* x, const double*, double* value, double* slope) {
+      formula->evaluate(count, x, u.data(), value, slope);
+      for (Index i = 0; i < count; ++i) largest = std::max(largest, std::isfinite(value[i]) ? std::abs(value[i]) : 0);
     };
-    return {evaluate, f.depends_on_x};
+    const Formula<1> of_position{evaluate, true};
+    const JumpFinder<1> finder(of_position, mesh);
+    slack_ = 64 * finder.rounding();
+    const Point<1> beyond(slack_ / 2);
+    const double spacing = mesh.measure() / sample_count;
+    std::vector<std::pair<double, double>> found;  // places and heights
+    for (Index c = 0; c < mesh.cell_count(); ++c) {
+      formula = &formulas.on(mesh.cell_pieces()[c]);
+      if (!formula->depends_on_x) continue;
+      const auto [a, b] = gather(mesh.vertices(), mesh.cells()[c]);
+      u.fill(problem.bounds.clamp(problem.guess((a + b) / 2)));
+      for (const Point<1>& x : finder.between(a - beyond, b + beyond, static_cast<Index>(1 + (b - a)[0] / spacing))) {
+        found.emplace_back(x[0], of_position(finder.clamp(x + beyond)) - of_position(finder.clamp(x - beyond)));
+      }
+    }
+    for (const auto& [place, height] : found) {
+      if (std::abs(height) > least_share * largest) jumps_.push_back(place);
+    }
   }
 
   std::vector<double> jumps_;
