@@ -11,6 +11,7 @@ namespace ptcfem::detail {
 /// A squared error and its share in each cell.
 struct SquaredError {
   double total = 0;
+  double observed = 0;  // d²/3 alone; what `total` has beyond it would grow fourfold with each further cut
   Vector by_cell;
 };
 
@@ -24,7 +25,7 @@ std::optional<SquaredError> error_after_halving(const Iteration<Dim>& iteration,
   if (!(gained >= 0.68 * before && gained <= 0.85 * before)) return std::nullopt;
 
   const Space<Dim>& space = iteration.space;
-  SquaredError error{std::max(gained / 3, before - gained), {}};
+  SquaredError error{std::max(gained / 3, before - gained), gained / 3, {}};
   error.by_cell = tabulate(space.mesh.cell_count(), [&](Index c) { return space.gradient_square_in(c, change); });
   const double sum = parallel_sum(size_of(error.by_cell), [&](Index c) { return error.by_cell[c]; });
   if (!(sum > 0)) return std::nullopt;

@@ -44,11 +44,12 @@ class HierarchicalEstimator {
 
     std::optional<detail::SquaredError> halved;
     if (is_stiff && !has_held && !singular && may_halve(iterate.mesh())) {
-      halved = detail::error_after_halving(iteration, last_.error / safety_factor);
+      halved = detail::error_after_halving(iteration, last_.bare_error);
     }
     Estimate result = halved ? Estimate{0, std::sqrt(halved->total), std::move(halved->by_cell)}
                              : solve_for_error(iteration, goal, singular, is_stiff, has_held);
     result.linearisation = linearisation;
+    last_.bare_error = halved ? std::sqrt(halved->observed) : result.discretisation;
     result.discretisation *= safety_factor;
     if (last_.doubt > largest_doubt) limit_trust(iteration, result);
     if (singular && linearisation > 0) result.trust_limit = result.discretisation / 2;
@@ -176,6 +177,7 @@ class HierarchicalEstimator {
     double vertices = 0;
     Index cells = 0;
     double error = 0;
+    double bare_error = 0;  // without any allowance
     double stiffness = 0;
     double doubt = 0;
   } last_;
