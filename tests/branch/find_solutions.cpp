@@ -61,9 +61,11 @@ TEST_CASE("Newton's method finds unstable solutions on the square", "[slow]") {
 }
 
 TEST_CASE("Newton's method finds the spike", "[slow]") {
-  const auto result = solve(spike(), {.max_vertices = 100'000}, newton_method());
+  const Point<2> centre = GENERATE(Point<2>(0.5, 0.5), Point<2>(0.31, 0.62));
+  const auto result = solve(spike(1e-6, centre), {.max_vertices = 100'000}, newton_method());
   REQUIRE(result.converged());
   CHECK(result.solution().max() == Approx(2.2062009).epsilon(1e-3));
+  CHECK(result.solution()(centre) > 2);
 }
 
 TEST_CASE("stability gives the spectrum of the Laplacian, with its double eigenvalue", "[slow]") {

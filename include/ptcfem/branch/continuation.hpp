@@ -44,12 +44,12 @@ class Continuation {
   BranchStatus walk(Station<Dim> station) {
     for (int count = 1; count < options_.max_points;) {
       std::optional<Station<Dim>> next = tracker_.advance(station);
-      if (!next) return is_stopped() ? BranchStatus::stopped : BranchStatus::lost;
+      if (!next) return is_stopped() ? BranchStatus::stopped : loss_at(station);
       PointOnBranch<Dim> point = polish(*next);
       if (is_stopped()) return BranchStatus::stopped;
       if (!is_solved(point)) {
         if (tracker_.tighten()) continue;
-        return BranchStatus::lost;
+        return loss_at(station);
       }
       // The inertia at a branch point says nothing about either side of it.
       const bool leaves_branch_point = count++ == 1 && branch_.points[0].kind != PointKind::regular;
@@ -60,6 +60,12 @@ class Continuation {
       station = std::move(*next);
     }
     return BranchStatus::point_limit;
+  }
+
+  /// Near p = 0 a solution may become singular, as when a membrane touches down, before the branch has been cut off.
+  [[nodiscard]] BranchStatus loss_at(const Station<Dim>& station) const {
+    return is_creeping_ && std::abs(station.p) < 1e-3 * largest_parameter_ ? BranchStatus::unbounded
+                                                                           : BranchStatus::lost;
   }
 
   [[nodiscard]] bool is_stopped() const { return was_stopped_ || tracker_.was_stopped(); }
@@ -130,15 +136,15 @@ class Continuation {
   }
 
   /// A branch like Bratu's upper one never gets to p = 0. It ends after two steps near 0 in which u has grown and
-  /// the parameter has crept on. In 2D such solutions concentrate, and each costs more than the last.
+  /// the parameter has slowed down. In 2D such solutions concentrate, and each costs more than the last.
   bool runs_away(const Station<Dim>& before, const Station<Dim>& after) {
     const double magnitude = largest_magnitude(after.u.values);
     largest_parameter_ = std::max(largest_parameter_, std::abs(before.p));
-    const bool creeps = family_.contains(0) && after.p * before.p > 0 && std::abs(after.p) < std::abs(before.p) &&
-                        std::abs(after.p) < largest_parameter_ * (Dim == 1 ? 1e-6 : 0.1) &&
-                        std::abs(after.tangent.p) < 0.3 * after.metric.p_unit &&
-                        magnitude > largest_magnitude(before.u.values);
-    creeping_steps_ = creeps ? creeping_steps_ + 1 : 0;
+    const auto slope = [](const Station<Dim>& at) { return std::abs(at.tangent.p) / largest_magnitude(at.tangent.u); };
+    is_creeping_ = family_.contains(0) && after.p * before.p > 0 && std::abs(after.p) < std::abs(before.p) &&
+                   slope(after) < slope(before) && magnitude > largest_magnitude(before.u.values);
+    const bool is_near = std::abs(after.p) < largest_parameter_ * (Dim == 1 ? 1e-6 : 0.1);
+    creeping_steps_ = is_creeping_ && is_near && slope(after) < 0.9 * slope(before) ? creeping_steps_ + 1 : 0;
     return creeping_steps_ >= 2 || magnitude > options_.max_magnitude;
   }
 
@@ -149,7 +155,8 @@ class Continuation {
   Branch<Dim> branch_;
   std::optional<double> last_crossing_;  // the parameter of the last branch point, if the branch has not turned since
   double largest_parameter_ = 0;
-  int creeping_steps_ = 0;
+  bool is_creeping_ = false;
+  int creeping_steps_ = 0;  // near 0
   bool was_stopped_ = false;
 };
 

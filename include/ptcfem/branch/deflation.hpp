@@ -27,14 +27,14 @@ class Deflation {
   }
 
   [[nodiscard]] const Mesh<Dim>& mesh() const { return at().space.mesh; }
-  [[nodiscard]] bool has_starts() const { return !starts_.empty() || explored_ < roots_.size() || has_news_; }
+  [[nodiscard]] bool has_starts() const { return !starts_.empty() || explored_ < roots_.size() || rounds_left_ > 0; }
 
   /// Takes note of the root that belongs to a solution from another mesh.
   void learn(const NodalValues<Dim>& solution) {
     const Vector values = sampled_on(mesh(), solution);
     const bool is_close = newton(values, false) && distance(at().values, values) <= 0.2 * size(values);
     if (!is_close || is_new(at().values)) roots_.push_back(is_close ? at().values : values);
-    has_news_ = true;
+    rounds_left_ = patience;
   }
 
   /// One run of Newton's method. A start that has led to a root is tried again, last.
@@ -45,11 +45,12 @@ class Deflation {
     starts_.pop_front();
     if (!newton(start, true) || !is_new(at().values)) return std::nullopt;
     starts_.push_back(std::move(start));
-    has_news_ = true;
+    rounds_left_ = patience;
     return roots_.emplace_back(at().values);
   }
 
  private:
+  static constexpr int patience = Dim == 1 ? 3 : 1;  // rounds of mixtures that may bring nothing
   static constexpr int most_steps = Dim == 1 ? 100 : 40;
 
   [[nodiscard]] Iteration<Dim>& at() const { return bench_.run.iteration(); }
@@ -107,7 +108,7 @@ class Deflation {
       add_mirror_images(roots_[explored_]);
       return add_starts_along_modes(roots_[explored_++]);
     }
-    has_news_ = false;
+    --rounds_left_;
     for (const Vector& root : roots_) add_mixed_starts(root);
   }
 
@@ -133,7 +134,7 @@ class Deflation {
     move_to(root);
     if (!at().is_finite) return {};
     Pencil pencil(at().space, at().linearisation);
-    return Eigensolver(pencil, 1e-2).lowest(std::min(pencil.count_negative(), 12) + 3);
+    return Eigensolver(pencil, 1e-4).lowest(std::min(pencil.count_negative(), 12) + 3);
   }
 
   /// Both ways: to where the nonlinearity has turned the eigenvalue round, and by the size of u.
@@ -150,9 +151,15 @@ class Deflation {
     }
   }
 
+  /// On the lines to the other roots, where saddles lie, and in random directions among the modes.
   void add_mixed_starts(const Vector& root) {
+    for (std::size_t k = 0; k < std::min<std::size_t>(roots_.size() - 1, 6); ++k) {
+      const Vector& other =
+          roots_[static_cast<std::size_t>((noise_.next() + 0.5) * static_cast<double>(roots_.size()))];
+      if (&other != &root) starts_.emplace_back(root + 2 * noise_.next() * (other - root));
+    }
     const Modes modes = modes_at(root);
-    for (std::size_t start = 0; start < (Dim == 1 ? 2 : 1) * modes.size(); ++start) {
+    for (std::size_t start = 0; start < modes.size(); ++start) {
       Vector mixture = Vector::Zero(root.size());
       for (const Vector& mode : modes.basis.vectors) mixture += noise_.next() * mode;
       starts_.emplace_back(root + (1 + noise_.next()) * largest_magnitude(root) / largest_magnitude(mixture) * mixture);
@@ -163,7 +170,7 @@ class Deflation {
   Vector weights_;
   Basis roots_;
   std::size_t explored_ = 0;  // the roots that have given their starts
-  bool has_news_ = false;     // since the last mixtures
+  int rounds_left_ = 0;       // of mixtures
   std::deque<Vector> starts_;
   Noise noise_;
   double unit_ = 0;  // the size of the start and of the roots

@@ -65,11 +65,12 @@ class Eigensolver {
       while (guesses.size() < std::min(count - found_.size(), largest_block) + guards) guesses.push_back(noise());
       Modes block = rayleigh_ritz(pencil_, std::move(guesses), found_.basis);
       if (block.size() == 0) break;
-      if (round % 2 == 1) approach(block);
+      if (round % 2 == 0 && round > 0) approach(block);
       guesses = Basis();
       for (std::size_t k = 0; k < block.size(); ++k) {
         Vector image = pencil_.solve(block.basis.loads[k]);
         if (guesses.empty() && found_.size() < count && round > 0 && has_converged(block, k, image)) {
+          ceiling_ = infinity;
           found_.values.push_back(block.values[k]);
           found_.basis.vectors.push_back(std::move(block.basis.vectors[k]));
           found_.basis.loads.push_back(std::move(block.basis.loads[k]));
@@ -86,7 +87,10 @@ class Eigensolver {
   static constexpr std::size_t largest_block = 10;
 
   bool try_shift(double shift) {
-    return pencil_.factorize(shift) && pencil_.count_below() <= static_cast<Index>(found_.size());
+    if (!pencil_.factorize(shift)) return false;
+    if (pencil_.count_below() <= static_cast<Index>(found_.size())) return true;
+    ceiling_ = shift;
+    return false;
   }
 
   bool shift_below_spectrum() {
@@ -102,8 +106,8 @@ class Eigensolver {
     const double floor = 1e-10 * pencil_.scale_of(block.basis.vectors.front(), lowest);
     const double spread = std::max(block.values.back() - lowest, floor);
     if (lowest - shift_ < spread / 2) return;
-    double shift = lowest - std::max(spread / 8, (lowest - shift_) / 64);
-    for (int attempt = 0; attempt < 4; ++attempt, shift = (shift + shift_) / 2) {
+    double shift = std::min(lowest - std::max(spread / 8, (lowest - shift_) / 64), (shift_ + ceiling_) / 2);
+    for (int attempt = 0; attempt < 2; ++attempt, shift = (shift + shift_) / 2) {
       if (!try_shift(shift)) continue;
       shift_ = shift;
       return;
@@ -121,15 +125,17 @@ class Eigensolver {
     return residual <= accuracy_ * std::min(block.values.back() - block.values[k], scale) + from_found + 1e-10 * scale;
   }
 
+  /// It has as much of a mode in a few tiny cells as of one that fills the domain.
   Vector noise() {
-    Vector v(pencil_.size());
-    for (double& entry : v) entry = noise_.next();
-    return pencil_.solve(pencil_.mass_times(v));
+    Vector load = pencil_.mass_times(Vector::Ones(pencil_.size()));
+    for (double& entry : load) entry = std::sqrt(entry) * noise_.next();
+    return pencil_.solve(std::move(load));
   }
 
   Pencil& pencil_;
   double accuracy_;
   double shift_ = 0;
+  double ceiling_ = infinity;  // a shift that has proved too high for the next mode
   Noise noise_;
   Modes found_;
 };

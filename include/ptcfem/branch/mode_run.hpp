@@ -57,7 +57,7 @@ class ModeRun {
     if (!at().is_finite) return Status::not_finite;
     Pencil pencil(at().space, at().linearisation);
     negative = pencil.count_negative();
-    const std::size_t wanted = std::max<std::size_t>(count_, negative < most_examined ? negative + beyond_ : 0);
+    const std::size_t wanted = std::max<std::size_t>(count_, negative < most_examined ? negative + 1 : 0);
     modes = Eigensolver(pencil).lowest(wanted, std::move(modes.basis.vectors));
     scales_.clear();
     for (std::size_t k = 0; k < modes.size(); ++k)
@@ -91,12 +91,15 @@ class ModeRun {
     return std::isfinite(estimate.total()) ? std::nullopt : std::optional(Status::not_finite);
   }
 
-  /// While the last mode is neutral, the next may be so too.
+  /// If the last mode is neutral, the inertia shows how many more may be.
   bool has_settled(const Estimate& estimate) {
-    const bool wants_more = has_converged(estimate) && std::abs(modes.values.back()) <= errors.back();
-    if (!wants_more || static_cast<Index>(modes.size()) >= most_examined || negative >= most_examined) return true;
-    return std::exchange(beyond_, static_cast<Index>(modes.size()) - negative + 1) >
-           static_cast<Index>(modes.size()) - negative;
+    if (!has_converged(estimate) || std::abs(modes.values.back()) > errors.back()) return true;
+    Pencil pencil(at().space, at().linearisation);
+    pencil.factorize(2 * errors.back());
+    const Index near_zero = std::min(pencil.count_below(), most_examined);
+    if (near_zero <= static_cast<Index>(modes.size())) return true;
+    count_ = near_zero;
+    return false;
   }
 
   [[nodiscard]] bool has_converged(const Estimate& estimate) const { return estimate.total() <= goal_.tolerance; }
@@ -142,7 +145,6 @@ class ModeRun {
 
   Workbench<Dim> bench_;
   std::size_t count_;
-  Index beyond_ = 1;  // the modes that are examined above the negative ones
   Goal goal_;
   std::vector<double> scales_;
   std::optional<Shifts> shifts_;

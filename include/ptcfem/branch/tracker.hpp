@@ -153,11 +153,16 @@ class Tracker {
 
   /// Adapts the mesh to the solution; or to the modes, if the solution asks for nothing.
   std::optional<Station<Dim>> fit(Corrector<Dim, AnyMethod>& corrector, const Plane& plane) {
-    Status status = corrector.adapt();
-    if (status == Status::converged && corrector.coarsen(options_.relative_tolerance)) status = corrector.adapt();
-    was_stopped_ = status == Status::stopped;
-    if (!has_solution(status)) return std::nullopt;
-    std::optional<Station<Dim>> station = corrector.station();
+    const auto adapted = [&] {
+      const Status status = corrector.adapt();
+      was_stopped_ = status == Status::stopped;
+      return has_solution(status) ? corrector.station() : std::nullopt;
+    };
+    std::optional<Station<Dim>> station = adapted();
+    if (station && corrector.coarsen(options_.relative_tolerance)) {
+      std::optional<Station<Dim>> coarser = adapted();  // a mesh too coarse for a sharp peak may lose the solution
+      return coarser ? coarser : station;
+    }
     const bool needs_cut = station && corrector.is_exact() && blurs_modes(corrector.at());
     if (!needs_cut || !cut_within(std::min(options_.max_vertices, 20'000), station->u)) return station;
     Corrector<Dim, AnyMethod> finer(family_, options_, method_, *station, plane);
@@ -166,7 +171,7 @@ class Tracker {
 
   /// The relative error of an eigenvalue near 0 is a fraction of f′h²/ε.
   static bool blurs_modes(const Iteration<Dim>& at) {
-    return (at.linearisation.growth.array() > (Dim == 1 ? 1e-4 : 1e-2) * at.space.stiffness.diagonal.array()).any();
+    return (at.linearisation.growth.array() > (Dim == 1 ? 1e-4 : 2e-2) * at.space.stiffness.diagonal.array()).any();
   }
 
   const Family<Dim>& family_;

@@ -42,7 +42,7 @@ Result<Dim> solve_problem(const ProblemData<Dim>& stated, const Options& options
   const ThreadScope threads(options.threads);
   const auto fitted = method.settings.prepares_start ? fit_to_jumps(stated, options.max_vertices) : std::nullopt;
   const ProblemData<Dim>& problem = fitted ? *fitted : stated;
-  Start<Dim> start(problem, options.max_vertices);
+  Start<Dim> start(problem, options.max_vertices, method.settings.needs_fine_start ? 6 : 1);
   Run<Dim> run(problem, options, method.settings, method.solver);
   const auto loop_from = [&](NodalValues<Dim> values, double relative_error = infinity, bool exact_only = false) {
     run.begin(std::move(values), relative_error, exact_only);

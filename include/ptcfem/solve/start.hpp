@@ -18,7 +18,9 @@ namespace ptcfem::detail {
 template <int Dim>
 class Start {
  public:
-  Start(const ProblemData<Dim>& problem, Index max_vertices) : problem_(problem), max_vertices_(max_vertices) {}
+  /// With a `fineness` above 1, the mesh follows the guess so many times more closely.
+  Start(const ProblemData<Dim>& problem, Index max_vertices, Index fineness = 1)
+      : problem_(problem), max_vertices_(max_vertices), fineness_(fineness) {}
 
   /// The earlier solution on its own mesh, if that descends from the problem's and is within the limit.
   [[nodiscard]] std::optional<NodalValues<Dim>> resumed() const {
@@ -75,7 +77,7 @@ class Start {
 
   /// Bisects the cells in which the guess strays from its interpolant by more than a tenth of its range.
   void fit_to_guess(NodalValues<Dim>& start) {
-    const Index limit = std::min(max_vertices_, start.mesh.vertex_count() + most_added_vertices);
+    const Index limit = std::min(max_vertices_, start.mesh.vertex_count() + fineness_ * most_added_vertices);
     const double share = start.mesh.measure() / sample_count;
     std::vector<bool> is_new(start.values.size(), true);
     double range = 0;
@@ -89,7 +91,7 @@ class Start {
       range = std::max({range, misfit.maxCoeff(), start.values.maxCoeff() - start.values.minCoeff(),
                         1e-10 * largest_magnitude(start.values)});
       std::vector<std::uint8_t> marks(misfit.size());
-      for (Index c = 0; c < size_of(misfit); ++c) marks[c] = misfit[c] > range / 10 ? 2 : 0;
+      for (Index c = 0; c < size_of(misfit); ++c) marks[c] = misfit[c] > range / (10 * fineness_) ? 2 : 0;
 
       const Topology<Dim> topology(start.mesh);
       const std::vector<std::uint8_t> edges = edges_to_bisect(start.mesh, topology, marks);
@@ -116,6 +118,7 @@ class Start {
 
   const ProblemData<Dim>& problem_;
   Index max_vertices_;
+  Index fineness_;
   std::optional<Locator<Dim>> locator_;
 };
 

@@ -54,8 +54,9 @@ class NeutralShifts final : public Constraint<Dim> {
   /// A motion that is held on a coarse mesh may prove stiff, or driven, on a finer one.
   double trust_limit(double error) override {
     const double unit = gradient_norm();
-    error_ = unit > 0 ? error / unit : 1;
+    error_ = unit > 0 ? error / unit : 0;
     if (held_.directions.empty() || noise_ <= neutral_noise || error <= iteration_->rounding_level()) return infinity;
+    if (softest_ > noise_factor * error_ * error_) return 0.9 * error;
     return std::min(0.9 * error, 0.8 * unit * std::sqrt(neutral_noise / noise_factor));
   }
 
@@ -76,7 +77,8 @@ class NeutralShifts final : public Constraint<Dim> {
     const double stiffness = std::abs(at.system.square({.jacobian = 1}, direction.response)) / (size * size);
     const double force = std::abs(dot(at.linearisation.residual, direction.response)) / (size * gradient_norm());
     softest_ = std::min(softest_, stiffness);
-    return stiffness <= noise_ && force <= noise_ / 16;
+    const bool is_guess = error_ == 1;  // its stiffness and force say little about those of the solution
+    return is_guess ? stiffness <= 0.5 : stiffness <= noise_ && force <= noise_ / 16;
   }
 
   Iteration<Dim>* iteration_ = nullptr;

@@ -23,15 +23,18 @@ struct NewtonController {
 
   double first_step_size = 1;   ///< k₀; 1 is half of Newton's step
   double least_damping = 1e-3;  ///< a run that needs a smaller part of Newton's step ends as `stagnated`
+  int leaps = 12;               ///< how many damped steps may lengthen the correction all the same
 
   /// With the damping λ and the nonlinearity h, the contraction is about 1 − λ + hλ²/2, which is least at λ = 1/h.
-  [[nodiscard]] StepDecision decide(const StepReport& step) const {
+  StepDecision decide(const StepReport& step) {
     const double damping = step.step_size / (1 + step.step_size);
     if (step.usable && step.negligible) return damped(1, true);
     const double best = damping * damping / (2 * std::abs(step.contraction - (1 - damping)));
     if (step.usable && step.contraction < 1 - damping / 4)
       return damped(std::clamp(best, damping / 2, 4 * damping), true);
-    const double next = step.usable ? std::clamp(best, damping / 10, damping / 2) : damping / 4;
+    // Where an eigenvalue passes 0, ever shorter steps would only creep up to it.
+    if (step.usable && damping <= 0.3 && step.contraction < 30 && leaps-- > 0) return damped(0.25, true);
+    const double next = step.usable ? std::clamp(best, damping / 4, damping / 2) : damping / 4;
     return damped(next, false);
   }
 

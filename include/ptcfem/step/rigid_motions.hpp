@@ -53,7 +53,8 @@ template <int Dim>
 WeightedBasis rigid_motions(const Space<Dim>& space, const Vector& values, const Vector& growth) {
   constexpr std::size_t most_cores = 16;
   std::vector<std::vector<Index>> cores = cores_of(space, growth);
-  std::stable_sort(cores.begin(), cores.end(), [](const auto& a, const auto& b) { return a.size() > b.size(); });
+  std::sort(cores.begin(), cores.end(),
+            [](const auto& a, const auto& b) { return a.size() != b.size() ? a.size() > b.size() : a[0] < b[0]; });
   cores.resize(std::min(cores.size(), most_cores));
 
   const std::vector<Point<Dim>> gradients = vertex_gradients(space.mesh, values);
