@@ -156,7 +156,7 @@ TEST_CASE("an observer sees every step and can stop the run") {
 
 TEST_CASE("every controller, inner product and marking reaches the solution", "[slow]") {
   Problem problem(interval(-1, 1, 8), 1e-3, [](auto u) { return u - u * u * u; });
-  problem.initial_guess(GENERATE(0.01, 100.0));
+  problem.initial_guess(GENERATE(0.5, 100.0));
   const auto check = [&](const auto& method) {
     const auto result = solve(problem, {.relative_tolerance = 3e-2}, method);
     REQUIRE(result.converged());
@@ -168,6 +168,19 @@ TEST_CASE("every controller, inner product and marking reaches the solution", "[
   check(isotropic_method().with_inner_product(XInnerProduct{}));
   check(paper.with_controller(ConstantController{0.5}).with_refinement(Bisection{MaximumMarking{}}));
   check(paper.with_controller(SerController{0.5}).with_refinement(Bisection{MarkAll{}}).with_solver(CholeskySolver{}));
+}
+
+TEST_CASE("next to an unstable solution the paper's step jumps onto it, and the safeguarded one leaves it") {
+  Problem problem(interval(-1, 1, 8), 1e-3, [](auto u) { return u - u * u * u; });
+  problem.initial_guess(0.01);
+  CHECK(solve(problem, {}, paper_method(0.01, 0.5)).solution().values().isZero(0));
+  CHECK(solve(problem, {}, isotropic_method().with_inner_product(XInnerProduct{})).solution()(0) == Approx(1));
+}
+
+TEST_CASE("the paper's method reaches the positive solution of its second example from far starts") {
+  auto problem = benchmark::ginzburg_landau(1e-3, rectangle({-1, -1}, {1, 1}, 4, 4));
+  const auto result = solve(problem.initial_guess(GENERATE(0.01, 100.0)), {0, 0, 1000}, paper_method());
+  CHECK(result.solution()({0.2, 0.1}) == Approx(1).epsilon(1e-2));
 }
 
 TEST_CASE("Ginzburg-Landau reaches the positive solution from far starts", "[slow]") {

@@ -11,8 +11,8 @@
 #include "ptcfem/mesh/follow_curves.hpp"
 #include "ptcfem/mesh/orient_cells.hpp"
 #include "ptcfem/mesh/origin.hpp"
-#include "ptcfem/mesh/selector.hpp"
 #include "ptcfem/mesh/planar_triangulation.hpp"
+#include "ptcfem/mesh/selector.hpp"
 
 namespace ptcfem::detail {
 

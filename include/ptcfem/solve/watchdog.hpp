@@ -14,7 +14,9 @@ class Watchdog {
   template <int Dim>
   std::optional<Status> watch(const Iteration<Dim>& iteration) {
     const double size = iteration.sampler.scale;
-    const bool grows = size - size_ > largest_magnitude(iteration.increment) / 4;
+    const double stride = largest_magnitude(iteration.increment);
+    const bool grows = size - size_ > stride / 4;
+    short_steps_ = stride > 1e-4 * size ? 0 : short_steps_ + 1;
     growing_steps_ = grows ? growing_steps_ + 1 : iteration.step.negligible ? growing_steps_ : 0;
     residual_ = iteration.step.residual_norm_after;
     if (growing_steps_ <= 1) first_residual_ = residual_;
@@ -48,8 +50,10 @@ class Watchdog {
  private:
   static constexpr int window = 40;
 
-  /// u has risen step after step, and the residual has not fallen.
-  [[nodiscard]] bool is_running_away() const { return growing_steps_ >= 4 && residual_ >= first_residual_ / 2; }
+  /// u has risen step after step. The residual has exploded, or it has not fallen and the steps are still long.
+  [[nodiscard]] bool is_running_away() const {
+    return growing_steps_ >= 4 && residual_ >= first_residual_ * (short_steps_ < 10 ? 0.5 : 1e12);
+  }
 
   /// Over a window of steps, neither has the iterate got anywhere nor have the steps become shorter.
   template <int Dim>
@@ -71,6 +75,7 @@ class Watchdog {
   double residual_ = 0;
   double first_residual_ = 0;  // when the rise began
   int growing_steps_ = 0;
+  int short_steps_ = 0;
 
   int steps_on_mesh_ = 0;
   Vector landmark_;  // the iterate when the window began
