@@ -2,6 +2,8 @@
 option(PTCFEM_OPENMP "Build the tests and the examples with OpenMP, if the compiler has it" ON)
 option(PTCFEM_WARNINGS_AS_ERRORS "Stop at a warning in the tests and the examples" OFF)
 
+set(PTCFEM_EXAMPLE_OPTIONS "" CACHE STRING "Compiler options for the examples, but not for the solver that they call")
+
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")

@@ -1,3 +1,5 @@
+add_compile_options(${PTCFEM_EXAMPLE_OPTIONS})
+
 set(output ${PROJECT_BINARY_DIR}/output)
 file(MAKE_DIRECTORY ${output})
 

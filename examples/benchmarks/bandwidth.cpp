@@ -65,7 +65,8 @@ void race(std::vector<Kernel> kernels, Index vertices) {
       kernel.seconds = std::min(kernel.seconds, time.count());
     }
   }
-  std::printf("%d vertices\n%-10s %12s %10s %8s %9s\n", vertices, "kernel", "bytes/vertex", "ns/vertex", "GB/s", "of triad");
+  std::printf("%d vertices\n%-10s %12s %10s %8s %9s\n", vertices, "kernel", "bytes/vertex", "ns/vertex", "GB/s",
+              "of triad");
   for (const auto& [name, bytes, run, seconds] : kernels) {
     std::printf("%-10s %12.0f %10.2f %8.1f %8.0f%%\n", name, bytes / vertices, 1e9 * seconds / vertices,
                 1e-9 * bytes / seconds, 100 * (bytes / seconds) / (kernels[0].bytes / kernels[0].seconds));
@@ -90,7 +91,8 @@ void measure(const ptcfem::SymmetricMatrix& matrix) {
 
   race({{"triad", 24.0 * length, triad},
         {"product", 28.0 * n + 12.0 * graph.edge_count(), [&] { multiply(matrix, given, x); }},
-        {"smoother", 24.0 * n + static_cast<double>(smoother.bytes_read()), [&] { smoother.presmooth(given, x, residual); }}},
+        {"smoother", 24.0 * n + static_cast<double>(smoother.bytes_read()),
+         [&] { smoother.presmooth(given, x, residual); }}},
        n);
 }
 
@@ -100,7 +102,8 @@ int main(int count, char** arguments) {
   try {
     const double vertices = count > 1 ? std::stod(arguments[1]) : 1e6;
     const double eps = count > 2 ? std::stod(arguments[2]) : 1e-7;
-    const ptcfem::Options options{.relative_tolerance = 0, .max_vertices = static_cast<Index>(std::clamp(vertices, 1e3, 1e8))};
+    const ptcfem::Options options{.relative_tolerance = 0,
+                                  .max_vertices = static_cast<Index>(std::clamp(vertices, 1e3, 1e8))};
     measure(assemble(ptcfem::solve(benchmark::sine_gordon(eps), options).solution().mesh(), eps));
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\nusage: benchmark_bandwidth [VERTICES [EPS]]\n", error.what());

@@ -79,9 +79,9 @@ class CommandLine(unittest.TestCase):
 
     def test_continuation(self) -> None:
         fold = 3.5138307
-        for value, *flags in ((fold, "--f=p*exp(u)", "--continue=p=0:4", "--out=d.svg", "--out=d.csv"),
-                              (1 / fold, "--f=exp(u)", "--eps=p", "--continue=p=1:0.1"),
-                              (math.log(fold), "--f=exp(u)", "--dirichlet=p", "--continue=p=0:2")):
+        for value, flags in ((fold, ["--f=p*exp(u)", "--continue=p=0:4", "--out=d.svg", "--out=d.csv"]),
+                             (1 / fold, ["--f=exp(u)", "--eps=p", "--continue=p=1:0.1"]),
+                             (math.log(fold), ["--f=exp(u)", "--dirichlet=p", "--continue=p=0:2"])):
             (found,) = self.solve(LINE, *flags)["folds"]
             self.assertAlmostEqual(found, value, delta=1e-5)
         self.assertIn("stroke-dasharray", Path("d.svg").read_text(encoding="utf-8"))
