@@ -58,12 +58,17 @@ class Remeshing {
     };
 
     const double unit = std::max(std::sqrt(iteration.space.gradient_square(iterate.values())), estimate.total() / 1e6);
+    const detail::Vector movement = iteration.movement();
     const detail::Pass pass{
         .vertices = static_cast<double>(mesh.vertex_count()),
         .boundary_vertices = Dim == 1 ? 2.0 : 2.0 * topology.graph->edge_count() - 3.0 * mesh.cell_count(),
         .error = estimate.total() / unit,
         .wanted_error = std::min(goal.tolerance, estimate.trust_limit) / unit,
-        .movement = iteration.length(iteration.values - iteration.arrival) / unit,
+        .movement = iteration.length(movement) / unit,
+        .soft_shift =
+            estimate.soft_change.size() == 0
+                ? 0
+                : detail::largest_magnitude(movement) / (iterate.values().maxCoeff() - iterate.values().minCoeff()),
         .max_vertices = static_cast<double>(goal.max_vertices)};
     const detail::Plan plan = std::get<Dim - 1>(schedules_).next(pass, [&](double vertices) {
       return metric().predicted_error(vertices) / unit;

@@ -11,7 +11,8 @@ struct Pass {
   double boundary_vertices = 0;
   double error = 0;
   double wanted_error = 0;
-  double movement = 0;  // how far the iterate has moved on this mesh
+  double movement = 0;    // how far the iterate has moved on this mesh
+  double soft_shift = 0;  // its largest change over its range, if a layer may be pinned; else 0
   double max_vertices = 0;
 };
 
@@ -71,7 +72,10 @@ class Schedule {
       return pass.error > std::min(resolved_error, 3 * fitted_error(pass.vertices));
     search_passes_ += last_plan_.vertices < pass.max_vertices ? 1 : 50;  // at the limit no larger mesh will end it
     if (search_passes_ > most_search_passes) return false;
-    const bool travels = pass.movement > std::min(2 * (pass.error + before_.error), travelled_passes_ > 10 ? 0.4 : 1.0);
+    // At the end of a long way, a part of the layer that has lagged behind is too short to show in the norm.
+    const bool straggles = travelled_passes_ > 30 && pass.soft_shift > 0.3;
+    const bool travels =
+        straggles || pass.movement > std::min(2 * (pass.error + before_.error), travelled_passes_ > 10 ? 0.4 : 1.0);
     const bool improves = pass.error < 0.8 * before_.error * std::pow(before_.vertices / pass.vertices, 1.0 / Dim);
     idle_passes_ = travels || improves ? 0 : idle_passes_ + 1;
     travelled_passes_ += travels ? 1 : 0;

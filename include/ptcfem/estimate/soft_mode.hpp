@@ -106,11 +106,14 @@ SoftMode examine_soft_mode(Iteration<Dim>& iteration, const QuadraticError<Dim>&
   soft.missed = carried * (std::pow(1 - std::min(soft.doubt, largest_doubt), -2) - 1);
   if (!is_soft) return soft;
 
+  // Where no part of the layer can be pinned, a uniform cut shifts it by three times the error that is left.
+  const double expected_shift = soft.doubt < 0.08 ? 5 * carried : 0;
   // The error along φ outweighs the local one.
   soft.doubt = std::max(soft.doubt, largest_doubt * (carried + soft.missed) / (3.5 * local));
   // The layer has moved on this mesh, and may have stopped only at the edge of its cells.
   const double shift = weighted_square(iteration.linearisation.growth, iteration.movement());
-  if (shift > std::max(local, 0.1 * tolerance * tolerance)) soft.doubt = std::max(soft.doubt, 1.01 * largest_doubt);
+  if (shift > std::max({local, expected_shift, 0.1 * tolerance * tolerance}))
+    soft.doubt = std::max(soft.doubt, 1.01 * largest_doubt);
   return soft;
 }
 
