@@ -6,7 +6,7 @@
 #include "ptcfem/mesh/rectangle.hpp"
 #include "support/catch.hpp"
 
-TEST_CASE("Bisection fills the room that is left, even if all indicators are equal") {
+TEST_CASE("Bisection fills the room that is left, even if all indicators are equal", "[slow]") {
   using namespace ptcfem;
   const Index cells = GENERATE(20, 170);  // the larger mesh is thinned by a sample
   const Mesh<2> mesh = rectangle({0, 0}, {1, 1}, cells, cells);

@@ -77,7 +77,7 @@ TEST_CASE("A linear function gets an even mesh and no predicted error") {
   CHECK(mesh_checks::angle_range(mesh).first > 20);
 }
 
-TEST_CASE("Fitted meshes come close to the best error of a bowl, and predict it") {
+TEST_CASE("Fitted meshes come close to the best error of a bowl, and predict it", "[slow]") {
   // Equilateral triangles of area A give |∇(u − Iu)|² = A / (3√3) on average for u = |x|²/2.
   const Function<2> bowl = quadratic(Tensor<2>::Identity());
   for (const Index size : {500, 2000}) {
@@ -88,7 +88,7 @@ TEST_CASE("Fitted meshes come close to the best error of a bowl, and predict it"
   }
 }
 
-TEST_CASE("A boundary layer of any width and direction is resolved in three passes") {
+TEST_CASE("A boundary layer of any width and direction is resolved in three passes", "[slow]") {
   const double width = GENERATE(1e-2, 1e-4, 1e-6);
   const Function<2> u = layer<2>(mesh_checks::turned({0, 1}), width);
   const Mesh<2> mesh =
@@ -98,7 +98,7 @@ TEST_CASE("A boundary layer of any width and direction is resolved in three pass
   CHECK(error_of(mesh, u) < 0.04 * std::sqrt(width / 2));
 }
 
-TEST_CASE("The error in a circular inner layer falls with order one half") {
+TEST_CASE("The error in a circular inner layer falls with order one half", "[slow]") {
   constexpr double width = 0.01;
   const auto value = [](const Point<2>& x) { return std::tanh((x.norm() - 0.5) / width); };
   const Function<2> u{value,
@@ -120,7 +120,7 @@ TEST_CASE("In 1D fitted meshes reach the best error of a layer") {
   CHECK(fitting::metric_of(mesh, u).predicted_error(200) == Approx(best).epsilon(0.15));
 }
 
-TEST_CASE("An indicator that the values do not explain draws the mesh to it") {
+TEST_CASE("An indicator that the values do not explain draws the mesh to it", "[slow]") {
   const Function<2> bowl = quadratic(Tensor<2>::Identity());
   const Point<2> spot(0.31, 0.64);
   Mesh<2> mesh = rectangle({0, 0}, {1, 1}, 4);
@@ -135,7 +135,7 @@ TEST_CASE("An indicator that the values do not explain draws the mesh to it") {
   CHECK(mesh_checks::cell_size(mesh, holder()) < 1e-8);
 }
 
-TEST_CASE("The fitted mesh does not depend on units") {
+TEST_CASE("The fitted mesh does not depend on units", "[slow]") {
   const double scale = GENERATE(0x1p-30, 0x1p30);
   const auto mesh_in = [](double length, double value) {
     Function<2> u = layer<2>({0.6, 0.8}, 0.05 * length);

@@ -134,7 +134,7 @@ TEST_CASE("Any sequence of remeshings keeps the domain, its names, the limit and
   }
 }
 
-TEST_CASE("Any sequence of remeshings keeps curved boundaries and interfaces") {
+TEST_CASE("Any sequence of remeshings keeps curved boundaries and interfaces", "[slow]") {
   std::mt19937 random(2);
   const std::vector<std::pair<Mesh<2>, double>> domains = {{disk({0, 0}, 1), std::numbers::pi},
                                                            {annulus({0, 0}, 0.1, 1), 0.99 * std::numbers::pi},
@@ -152,7 +152,7 @@ TEST_CASE("Any sequence of remeshings keeps curved boundaries and interfaces") {
   }
 }
 
-TEST_CASE("One remeshing refines or coarsens a hundredfold, into even triangles") {
+TEST_CASE("One remeshing refines or coarsens a hundredfold, into even triangles", "[slow]") {
   const Mesh<2> coarse = rectangle({0, 0}, {1, 1}, 4);
   const Mesh<2> fine = remesh(coarse, zeros(coarse), even_field(coarse), 5000, 5000).mesh;
   const Mesh<2> again = remesh(fine, zeros(fine), even_field(fine), 50, 5000).mesh;
@@ -189,7 +189,7 @@ TEST_CASE("The banks of a slit keep their own values, and no value leaves the ol
   }
 }
 
-TEST_CASE("A thin layer on a concave curve survives three uniform cuts") {
+TEST_CASE("A thin layer on a concave curve survives three uniform cuts", "[slow]") {
   constexpr double width = 1e-4;
   const auto value = [](const Point<2>& x) { return std::exp(std::min(0.5 - x.norm(), 0.0) / width); };
   const fitting::Function<2> layer{value, {}, width * width, 1};
@@ -200,7 +200,7 @@ TEST_CASE("A thin layer on a concave curve survives three uniform cuts") {
   CHECK(detail::all_divisible(fine));
 }
 
-TEST_CASE("Remeshing numbers neighbours closely") {
+TEST_CASE("Remeshing numbers neighbours closely", "[slow]") {
   const Mesh<2> start = rectangle({0, 0}, {1, 1});
   const MetricField<2> field(5, {Point<2>(1, 1e-2).asDiagonal()});
   const Mesh<2> mesh = remesh(start, zeros(start), field, 4000, 4000).mesh;

@@ -13,7 +13,7 @@ TEST_CASE("Newton's method finds both of Bratu's solutions") {
   CHECK(solve(bratu<1>(1, 4), {}, newton_method()).solution().max() == Approx(4.0914672).epsilon(1e-3));
 }
 
-TEST_CASE("Newton's method keeps the promise next to a fold") {
+TEST_CASE("Newton's method keeps the promise next to a fold", "[slow]") {
   const double lambda = GENERATE(3.5, 3.513, 3.51383);
   const double tolerance = GENERATE(1e-1, 1e-2, 1e-3);
   const bool upper = GENERATE(false, true);
@@ -23,7 +23,7 @@ TEST_CASE("Newton's method keeps the promise next to a fold") {
   CHECK(bratu_error(result.solution(), lambda, upper) <= tolerance);
 }
 
-TEST_CASE("Newton's method claims no solution where there is none") {
+TEST_CASE("Newton's method claims no solution where there is none", "[slow]") {
   CHECK_FALSE(solve(bratu<1>(GENERATE(3.51384, 4.0)), {}, newton_method()).converged());
   // One phase has less energy than the other, so the front between them travels for ever.
   const auto front =
@@ -81,7 +81,7 @@ TEST_CASE("stability gives the spectrum of the Laplacian, with its double eigenv
   CHECK(found.modes[0].shape({0, 0}) == Approx(1).epsilon(1e-2));
 }
 
-TEST_CASE("stability copes with eigenvalues far below 0, and with a cluster behind a gap") {
+TEST_CASE("stability copes with eigenvalues far below 0, and with a cluster behind a gap", "[slow]") {
   const Solution<1> zero(interval(0, 1, 1), Eigen::VectorXd::Zero(2));
   const auto far = stability(Problem(interval(0, 1), 1, [](auto u) { return 1e5 * u; }), zero, 2);
   CHECK(far.modes[1].eigenvalue == Approx(4 * pi * pi - 1e5).epsilon(1e-5));
@@ -106,7 +106,7 @@ TEST_CASE("stability linearises the boundary conditions and weighs radially") {
   CHECK_THROWS_WITH(stability(ball, solve(ball).solution(), 0), Contains("count is 0"));
 }
 
-TEST_CASE("a search finds each solution once, and says why it ends") {
+TEST_CASE("a search finds each solution once, and says why it ends", "[slow]") {
   const auto both = find_solutions(bratu<1>(1));
   REQUIRE(both.results.size() == 2);
   CHECK(both.status == SearchStatus::out_of_starts);

@@ -31,7 +31,7 @@ void check_located(const std::vector<PointOnBranch<Dim>>& points, const std::vec
 
 }  // namespace
 
-TEST_CASE("every point of Bratu's branch keeps the promise") {
+TEST_CASE("every point of Bratu's branch keeps the promise", "[slow]") {
   const auto branch = follow_branch(line_bratu, {1, 4, {1e-3}});
   CHECK(branch.status == BranchStatus::reached_end);
   check_located(branch.folds(), {bratu_fold_1d}, 1e-6);
@@ -51,7 +51,7 @@ TEST_CASE("every point of Bratu's branch keeps the promise") {
   CHECK(branch.points.back().solution.max() == Approx(4.0914672).epsilon(1e-4));
 }
 
-TEST_CASE("a fold is found in any range that holds it, and in no other") {
+TEST_CASE("a fold is found in any range that holds it, and in no other", "[slow]") {
   const auto range =
       GENERATE(BranchOptions{0, 4}, BranchOptions{-30, 1000}, BranchOptions{3.5, 3.52}, BranchOptions{1, 3.5139});
   CAPTURE(range.from, range.to);

@@ -7,7 +7,7 @@
 #include "ptcfem/mesh/rectangle.hpp"
 #include "support/catch.hpp"
 
-TEST_CASE("The lattice is the same on every mesh, and leaves no hole") {
+TEST_CASE("The lattice is the same on every mesh, and leaves no hole", "[slow]") {
   using namespace ptcfem;
   constexpr double share = 1e-3;
   const detail::Lattice<2> lattice({0, 0}, share);

@@ -53,7 +53,7 @@ TEST_CASE("Multigrid needs few iterations on every level", "[linear]") {
   }
 }
 
-TEST_CASE("Multigrid stays fast on stretched cells", "[linear]") {
+TEST_CASE("Multigrid stays fast on stretched cells", "[slow][linear]") {
   const double width = GENERATE(1e-1, 1e-3, 1e-6);
   const double jitter = GENERATE(0.0, 0.25);
   const bool has_ancestry = GENERATE(true, false);
@@ -65,7 +65,7 @@ TEST_CASE("Multigrid stays fast on stretched cells", "[linear]") {
   CHECK(iterations(solver, helmholtz(grid, 10 / (width * width))) <= 32);
 }
 
-TEST_CASE("Multigrid follows bisection at any rate of growth", "[linear]") {
+TEST_CASE("Multigrid follows bisection at any rate of growth", "[slow][linear]") {
   const auto [steps, reach] = GENERATE(std::pair{8, 1e9}, std::pair{30, 12.0}, std::pair{60, 5.0});
   CAPTURE(steps);
   Grid grid = systems::square(8);
@@ -85,7 +85,7 @@ TEST_CASE("Multigrid follows bisection at any rate of growth", "[linear]") {
   CHECK(hierarchy.complexity() <= 4.5);
 }
 
-TEST_CASE("Multigrid copes with hard coefficients", "[linear]") {
+TEST_CASE("Multigrid copes with hard coefficients", "[slow][linear]") {
   Grid grid = systems::square(12);
   MultigridSolver solver(700);
   cut(grid, solver, 3);
@@ -122,7 +122,7 @@ TEST_CASE("Multigrid copes with hard coefficients", "[linear]") {
   }
 }
 
-TEST_CASE("Multigrid does not overlook a soft mode", "[linear]") {
+TEST_CASE("Multigrid does not overlook a soft mode", "[slow][linear]") {
   // The lowest eigenvalue is moved to 1e-3 of what it was; the coarsest level overrates it 10 to 150 times.
   const Index cells = GENERATE(4, 16);
   Grid grid = systems::square(cells);
@@ -172,7 +172,7 @@ TEST_CASE("Multigrid gives the same bits on any number of threads", "[linear][sl
   CHECK((solve_with(1).array() == solve_with(3).array()).all());
 }
 
-TEST_CASE("The automatic solver turns direct where multigrid gives up", "[linear]") {
+TEST_CASE("The automatic solver turns direct where multigrid gives up", "[slow][linear]") {
   const Grid grid = systems::square(112);
   const SymmetricMatrix matrix = helmholtz(grid, -30000);  // four cells a wavelength
   const Vector truth = systems::without_fixed(matrix, systems::noise(grid.size()));

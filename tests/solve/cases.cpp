@@ -88,14 +88,14 @@ TEST_CASE("an inner layer travels to the right place", "[slow]") {
         0.1 * std::sqrt(eps) * result.solution().h1_seminorm());
 }
 
-TEST_CASE("a layer that nothing holds in place is not called converged") {
+TEST_CASE("a layer that nothing holds in place is not called converged", "[slow]") {
   // The pull of the ends towards x = 0 is about exp(−2√2/√ε), far below rounding.
   Problem problem(interval(-1, 1), 1e-4, [](auto u) { return u - u * u * u; });
   problem.dirichlet("left", -1).dirichlet("right", 1).initial_guess([](double x) { return x > 0.3 ? 1 : -1; });
   CHECK_FALSE(solve(problem, {.max_vertices = 5000}).converged());
 }
 
-TEST_CASE("fluxes balance the source") {
+TEST_CASE("fluxes balance the source", "[slow]") {
   const auto f = [](auto x, auto u) { return 4 * x[0] - sinh(u); };
   const auto check_balance = [&](auto problem) {
     problem.dirichlet("right", 3).robin("left", 0.2, [](auto, auto u) { return 1 - pow(u, 4); });

@@ -57,7 +57,7 @@ struct Inclusion {
 
 }  // namespace
 
-TEST_CASE("a continuous eps has no jumps, however steep") {
+TEST_CASE("a continuous eps has no jumps, however steep", "[slow]") {
   const double width = GENERATE(1.0, 1e-3, 1e-9);
   const auto layer = [=](const Point<2>& x) { return 2 + std::tanh(turned(x)[0] / width); };
   const auto cusp = [=](const Point<2>& x) { return width + std::sqrt(std::abs(x[0] - 0.3) + 1e-12); };
@@ -72,7 +72,7 @@ TEST_CASE("edges along a jump become facets with no new vertex") {
   CHECK(inner_length(fitted) == Approx(1));
 }
 
-TEST_CASE("corners and junctions of jumps are found to rounding, in any unit") {
+TEST_CASE("corners and junctions of jumps are found to rounding, in any unit", "[slow]") {
   const double unit = GENERATE(1.0, 0x1p-30, 0x1p30);
   const Mesh<2> mesh = rectangle({0, 0}, {unit, unit});
   const Mesh<2> fitted = fitted_mesh(mesh, [=](const Point<2>& x) {
@@ -84,7 +84,7 @@ TEST_CASE("corners and junctions of jumps are found to rounding, in any unit") {
   CHECK_FALSE(fitted.data().labels.facet_pieces.back().project);
 }
 
-TEST_CASE("a small inclusion is found, and its facets know their curve") {
+TEST_CASE("a small inclusion is found, and its facets know their curve", "[slow]") {
   const Mesh<2> fitted = detail::fit_to_jumps(Inclusion{10, 0.004}.problem().data(), 10'000).value().mesh;
   CHECK(inner_length(fitted) == Approx(2 * std::numbers::pi * 0.004).epsilon(0.01));
   const Point<2> image = fitted.data().labels.facet_pieces.back().project({0.473, 0.523});
@@ -147,7 +147,7 @@ TEST_CASE("a run across a jump resumes on its mesh, unless the jump has moved", 
   check_promise(smaller.problem().initial_guess(first), 2e-2, smaller);
 }
 
-TEST_CASE("in 1D the jumps of eps and of f become vertices") {
+TEST_CASE("in 1D the jumps of eps and of f become vertices", "[slow]") {
   // The flux is 1 up to 0.7, where a source begins.
   const double contrast = GENERATE(1e-3, 1e3);
   const auto exact = [=](const Point<1>& x) {

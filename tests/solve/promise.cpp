@@ -24,7 +24,7 @@ Problem<2> manufactured(const Mesh<2>& mesh, double eps, double absorption, Exac
   return Problem(mesh, eps, f).dirichlet([=](const Point<2>& x) { return exact(x).value; });
 }
 
-TEST_CASE("the promise holds on boundary layers in 1D") {
+TEST_CASE("the promise holds on boundary layers in 1D", "[slow]") {
   const TwoLayers layers{GENERATE(1.0, 1e-3, 1e-6, 1e-9)};
   const double tolerance = GENERATE(1e-1, 1e-2, 1e-3);
   INFO("eps " << layers.eps);
@@ -194,7 +194,7 @@ TEST_CASE("the promise holds with mixed conditions, a variable eps and an axis",
   CHECK(std::abs(result.flux() + result.solution().integral(f)) < 1e-3 * top);
 }
 
-TEST_CASE("the promise holds next to a fold") {
+TEST_CASE("the promise holds next to a fold", "[slow]") {
   // Bratu's lower branch: u = 2·ln(cosh(θ/4)/cosh((x − ½)θ/2)), with θ = √(2λ)·cosh(θ/4).
   const double lambda = GENERATE(1.0, 3.5, 3.513, 3.51383);
   double theta = 0;

@@ -54,7 +54,7 @@ TEST_CASE("a branch that only a fine mesh holds is not lost on a coarse one") {
   CHECK(solve(problem.initial_guess(1)).solution().max() == Approx(std::sqrt(4e-3 / 3)).epsilon(1e-2));
 }
 
-TEST_CASE("a problem without a solution says so") {
+TEST_CASE("a problem without a solution says so", "[slow]") {
   check_all_methods(Problem(square(), 1, 1).neumann(0), Status::no_steady_state);
   for (const auto& problem : {Problem(interval(0, 1), 1, [](auto u) { return 4 * exp(u); }),
                               Problem(interval(0, 1), 1, [](auto u) { return 1 + 20 * abs(u); }),
@@ -78,7 +78,7 @@ TEST_CASE("a pure Neumann problem with many solutions says so") {
   CHECK(both(2.5) == Approx(1).epsilon(1e-3));
 }
 
-TEST_CASE("an f that gives NaN ends the run") {
+TEST_CASE("an f that gives NaN ends the run", "[slow]") {
   check_all_methods(Problem(square(), 1, [](auto u) { return u + not_a_number; }), Status::not_finite);
   CHECK(solve(Problem(interval(0, 1), 1, [](double x, auto) { return std::sqrt(0.9 - x); })).status() ==
         Status::not_finite);
@@ -86,7 +86,7 @@ TEST_CASE("an f that gives NaN ends the run") {
   CHECK(solve(Problem(interval(0, 1), 1, [](auto u) { return 20 + sqrt(0.5 - u); })).status() == Status::not_finite);
 }
 
-TEST_CASE("a bound that cuts the solution off is reported") {
+TEST_CASE("a bound that cuts the solution off is reported", "[slow]") {
   CHECK(solve(Problem(interval(0, 1), 1, 8).upper_bound(0.5)).status() == Status::blocked_by_bound);
   CHECK(solve(Problem(interval(0, 1), 1, 8).upper_bound(1.001)).converged());
 }
@@ -121,7 +121,7 @@ TEST_CASE("lumping keeps the maximum principle on every mesh") {
   CHECK(highest_with(ConsistentReaction{}) > 1.1);
 }
 
-TEST_CASE("the vertex limit is never exceeded, and leaves a settled solution") {
+TEST_CASE("the vertex limit is never exceeded, and leaves a settled solution", "[slow]") {
   const Index limit = GENERATE(5, 30, 333, 2000);
   const auto problem = benchmark::sine_gordon(1e-3);
   for (const auto& result : {solve(problem, {0, 0, limit}), solve(problem, {0, 0, limit}, isotropic_method()),
