@@ -61,7 +61,7 @@ TEST_CASE("a fold is found in any range that holds it, and in no other", "[slow]
   CHECK(short_of_it.points.back().parameter == 3.5138);
 }
 
-TEST_CASE("the parameter may be eps or a Dirichlet value, and u may have any unit") {
+TEST_CASE("the parameter may be eps or a Dirichlet value, and u may have any unit", "[slow]") {
   const double unit = GENERATE(1.0, 0x1p-30, 0x1p30);
   const auto in_eps = [unit](double eps) {
     return Problem(interval(0, 1), eps, [unit](auto u) { return unit * exp(u / unit); });
@@ -71,7 +71,7 @@ TEST_CASE("the parameter may be eps or a Dirichlet value, and u may have any uni
   check_located(follow_branch(in_data, {0, 2 * unit}).folds(), {unit * std::log(bratu_fold_1d)});
 }
 
-TEST_CASE("the mesh follows a layer over eight decades, both ways") {
+TEST_CASE("the mesh follows a layer over eight decades, both ways", "[slow]") {
   const auto layer = [](double eps) { return Problem(interval(0, 1), eps, [](auto u) { return 1 - u; }); };
   const auto range = GENERATE(BranchOptions{1, 1e-8}, BranchOptions{1e-8, 1});
   const auto branch = follow_branch(layer, range);
@@ -82,14 +82,14 @@ TEST_CASE("the mesh follows a layer over eight decades, both ways") {
   CHECK(last.mesh().vertex_count() < 1000);
 }
 
-TEST_CASE("folds come in the order met") {
+TEST_CASE("folds come in the order met", "[slow]") {
   const auto family = [](double p) {
     return Problem(interval(0, 1), 1, [p](auto u) { return p + u - u * u * u; }).neumann(0).initial_guess(-1);
   };
   check_located(follow_branch(family, {-1, 1}).folds(), {2 / std::sqrt(27), -2 / std::sqrt(27)});
 }
 
-TEST_CASE("branches are switched at pitchforks and at transcritical points") {
+TEST_CASE("branches are switched at pitchforks and at transcritical points", "[slow]") {
   const double a = GENERATE(0, 1);
   const auto trivial = follow_branch(cubic(a), {0, 50});
   check_located(trivial.branch_points(), {pi * pi, 4 * pi * pi});
@@ -102,7 +102,7 @@ TEST_CASE("branches are switched at pitchforks and at transcritical points") {
   CHECK(switch_branch(cubic(a), trivial.branch_points()[1], {0, 50}, side).points.back().unstable_directions == 1);
 }
 
-TEST_CASE("a branch point is located on a curved branch that no mesh holds") {
+TEST_CASE("a branch point is located on a curved branch that no mesh holds", "[slow]") {
   const auto family = [](double p) {
     return Problem(interval(0, 1), 1, [p](double x, auto u) {
       const auto offset = u - p * p * x * (1 - x) / 20;
@@ -112,7 +112,7 @@ TEST_CASE("a branch point is located on a curved branch that no mesh holds") {
   check_located(follow_branch(family, {0, 20}).branch_points(), {pi * pi});
 }
 
-TEST_CASE("a closed branch ends where it began, and its tips are no folds") {
+TEST_CASE("a closed branch ends where it began, and its tips are no folds", "[slow]") {
   const auto family = [](double p) { return cubic(0)(15 - p * p); };
   const double tip = std::sqrt(15 - pi * pi);
   const auto loop = switch_branch(family, follow_branch(family, {-4, 4}).branch_points().at(0), {-4, 4});
