@@ -65,11 +65,11 @@ class Remeshing {
         .error = estimate.total() / unit,
         .wanted_error = std::min(goal.tolerance, estimate.trust_limit) / unit,
         .movement = iteration.length(movement) / unit,
+        .max_vertices = static_cast<double>(goal.max_vertices),
         .soft_shift =
             estimate.soft_change.size() == 0
                 ? 0
-                : detail::largest_magnitude(movement) / (iterate.values().maxCoeff() - iterate.values().minCoeff()),
-        .max_vertices = static_cast<double>(goal.max_vertices)};
+                : detail::largest_magnitude(movement) / (iterate.values().maxCoeff() - iterate.values().minCoeff())};
     const detail::Plan plan = std::get<Dim - 1>(schedules_).next(pass, [&](double vertices) {
       return metric().predicted_error(vertices) / unit;
     });

@@ -11,9 +11,9 @@ struct Pass {
   double boundary_vertices = 0;
   double error = 0;
   double wanted_error = 0;
-  double movement = 0;    // how far the iterate has moved on this mesh
-  double soft_shift = 0;  // its largest change over its range, if a layer may be pinned; else 0
+  double movement = 0;  // how far the iterate has moved on this mesh
   double max_vertices = 0;
+  double soft_shift = 0;  // its largest change over its range, if a layer may be pinned; else 0
 };
 
 /// What to do next.
@@ -50,6 +50,11 @@ class Schedule {
   Plan decide(const Pass& pass, const FittedError& fitted_error) {
     if (++other_passes_ > most_other_passes) {  // bisection is sure to reach the limit or the end of the precision
       return pass.vertices > 0.97 * pass.max_vertices ? Plan{} : top_up(pass, 2 * pass.vertices);
+    }
+    // A weakly held layer sits off its place on the cuts of a coarser base. Only a new mesh centres it again.
+    if (Dim == 2 && pass.soft_shift > 0 && pass.vertices > 2e5 && pass.vertices < 0.9 * pass.max_vertices) {
+      const double wanted_growth = std::clamp(std::pow(pass.error / pass.wanted_error, Dim), 1.1, 2.0);
+      return remesh(pass.vertices * (last_plan_.action == Action::cut ? 1 : wanted_growth), pass.max_vertices);
     }
     // Cuts that do not pay have freed a layer that stuck to the base. The next base is larger, and fits its new place.
     if (last_plan_.action == Action::cut && cuts_left_ > 0 && pass.error > 0.75 * before_.error) {
