@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <string_view>
 
 #include "ptcfem/version.hpp"
 
@@ -28,8 +29,12 @@ class Section {
   Section(CLI::App& app, const char* title) : app_(app), title_(title) {}
 
   CLI::Option* single(const char* flag, const char* form, Arguments::Text& text, const char* help) const {
-    const auto store = [&text](const std::string& value) { text = value; };
-    return app_.add_option_function<std::string>(flag, store, help)->type_name(form)->group(title_);
+    const auto store = [&text, flag](const CLI::results_t& values) {
+      if (values.size() > 1) throw std::invalid_argument(std::string(flag) + " is given twice; give it once");
+      text = values.at(0);
+      return true;
+    };
+    return app_.add_option(flag, store, help)->take_all()->type_name(form)->group(title_);
   }
 
   /// Each value is taken as it is: CLI11 would read one in brackets as a list.
@@ -53,7 +58,8 @@ class Section {
 void add_domain(const Section& section, Arguments& arguments) {
   section.single("--interval", "A,B", arguments.interval, "with the boundaries left and right");
   section.single("--rectangle", "X0,Y0,X1,Y1", arguments.rectangle, "with left, right, bottom and top");
-  section.single("--polygon", "'X,Y X,Y ...'", arguments.polygon, "its corners, in order");
+  section.single("--polygon", "'X,Y X,Y ...'", arguments.polygon,
+                 "its corners, in order; its sides are 1, 2, ... and outer");
   section.repeatable("--hole", "'X,Y X,Y ...'", arguments.holes, "a hole in the polygon; repeatable")
       ->needs("--polygon");
   section.single("--disk", "X,Y,R", arguments.disk, "with the boundary outer");
@@ -79,6 +85,7 @@ void add_solver(const Section& section, Arguments& arguments) {
   section.single("--rtol", "NUMBER", arguments.relative_tolerance, "the relative tolerance (1e-2)");
   section.single("--atol", "NUMBER", arguments.absolute_tolerance, "the absolute tolerance (0); either one suffices");
   section.single("--max-vertices", "N", arguments.max_vertices, "never exceeded (1e6)");
+  section.single("--max-steps", "N", arguments.max_steps, "on all meshes together (20000)");
   section.single("--threads", "N", arguments.threads, "0 for all (0)");
   section.single("--method", "NAME", arguments.method, "default, newton, isotropic or paper");
 }
@@ -111,12 +118,19 @@ void require_domain_and_f(const Arguments& given) {
   if (given.f.empty()) throw std::invalid_argument("--f is missing; give the right-hand side, such as --f='1 - u^3'");
 }
 
-/// CLI11 would take the next flag for the value of one that ends in =.
-void refuse_empty_values(int count, const char* const* words) {
+/// CLI11 would take the next flag for the value of one that has none.
+void refuse_missing_values(const CLI::App& app, int count, const char* const* words) {
+  const auto flag = [&](std::string_view word) {
+    return word.starts_with("--") ? app.get_option_no_throw(std::string(word.substr(0, word.find('=')))) : nullptr;
+  };
   for (int i = 1; i < count; ++i) {
     const std::string word = words[i];
-    if (word.starts_with("--") && word.find('=') == word.size() - 1)
-      throw std::invalid_argument(word + " has no value");
+    if (flag(word) == nullptr || flag(word)->get_items_expected_min() == 0) continue;
+    const std::size_t sign = word.find('=');
+    if (sign == std::string::npos ? i + 1 == count || flag(words[i + 1]) != nullptr : sign + 1 == word.size()) {
+      throw std::invalid_argument(word + " has no value; write " + word.substr(0, sign) + '=' +
+                                  flag(word)->get_type_name());
+    }
   }
 }
 
@@ -135,14 +149,17 @@ std::optional<Arguments> parse_arguments(int count, const char* const* words) {
   add_solver({app, "Solver"}, arguments);
   add_branches({app, "Several solutions"}, arguments);
   add_output({app, "Output"}, arguments);
-  refuse_empty_values(count, words);
+  refuse_missing_values(app, count, words);
   try {
     app.parse(count, words);
   } catch (const CLI::Success& request) {
     app.exit(request);
     return std::nullopt;
+  } catch (const CLI::ExtrasError&) {
+    throw std::invalid_argument('"' + app.remaining().at(0) +
+                                "\" is no flag; quote a value that has spaces, and see --help");
   } catch (const CLI::ParseError& error) {
-    throw std::invalid_argument(std::string(error.what()) + "; quote formulas, and see --help");
+    throw std::invalid_argument(std::string(error.what()) + "; see --help");
   }
   require_domain_and_f(arguments);
   return arguments;

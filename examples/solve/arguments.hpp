@@ -19,7 +19,7 @@ struct Arguments {
   Text initial, radial, lower_bound, upper_bound;
   bool axisymmetric = false;
 
-  Text relative_tolerance, absolute_tolerance, max_vertices, threads, method;
+  Text relative_tolerance, absolute_tolerance, max_vertices, max_steps, threads, method;
   Text solutions, range, max_points, max_magnitude;
 
   Texts probes, outputs;

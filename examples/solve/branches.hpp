@@ -9,6 +9,8 @@
 #include <string>
 #include <vector>
 
+#include "options.hpp"
+#include "output.hpp"
 #include "report.hpp"
 #include "state_problem.hpp"
 
@@ -29,6 +31,15 @@ Report report_of(const ptcfem::Solution<Dim>& u, ptcfem::Status status, double e
   return report;
 }
 
+inline std::string advice_on_search(const std::string& status) {
+  if (status == "no_solution_found") return "there may be none; try another --initial";
+  if (status == "no_start") return "no solution was found at p = FROM; start at another p, or from another --initial";
+  if (status == "lost") return "no step along the branch succeeded; narrow the range of p, or tighten --rtol";
+  if (status == "point_limit") return "raise --max-points, or end the branch with --max-magnitude";
+  if (status == "vertex_limit") return "raise --max-vertices or loosen the tolerance";
+  return status == "stopped" ? "interrupted" : "--json gives the status of each result";
+}
+
 /// The first of the reports that has not converged gives its status, unless there is a failure of the whole.
 inline Report summary(const std::vector<Report>& reports, std::size_t shown, const std::string& failure,
                       std::size_t probe_count) {
@@ -37,12 +48,10 @@ inline Report summary(const std::vector<Report>& reports, std::size_t shown, con
   const auto bad =
       std::find_if(reports.begin(), reports.end(), [](const Report& one) { return one.status != "converged"; });
   report.status = !failure.empty() ? failure : bad != reports.end() ? bad->status : "converged";
-  if (report.status != "converged") std::cerr << "ptcfem-solve: not converged: " << report.status << '\n';
+  if (report.status != "converged") {
+    std::cerr << "ptcfem-solve: " << note_on(report) << "; " << advice_on_search(report.status) << '\n';
+  }
   return report;
-}
-
-inline std::string note_on(const Report& report) {
-  return report.status == "converged" ? "" : "not converged: " + report.status;
 }
 
 /// u.svg, u-2.svg, u-3.svg and so on.

@@ -11,6 +11,9 @@
 
 #include "arguments.hpp"
 #include "branches.hpp"
+#include "domain.hpp"
+#include "options.hpp"
+#include "output.hpp"
 #include "ptcfem/ptcfem.hpp"
 #include "report.hpp"
 #include "state_problem.hpp"
@@ -72,10 +75,10 @@ Report deliver(const ptcfem::Result<Dim>& result, const std::vector<ptcfem::Poin
   const ptcfem::Solution<Dim> u = result.last_iterate();
   Report report{.status = to_string(status), .vertices = u.mesh().vertex_count()};
   report.probes.assign(points.size(), Report::none);
-  const std::string note = result.converged() ? "" : "not converged: " + report.status;
+  const std::string note = note_on(report);
   if (!result.converged()) {
-    std::cerr << "ptcfem-solve: " << note << "; " << (interrupted ? "interrupted" : ptcfem::detail::advice(status))
-              << '\n';
+    const std::string advice = interrupted ? "interrupted" : with_flag_names(ptcfem::detail::advice(status));
+    std::cerr << "ptcfem-solve: " << note << "; " << advice << '\n';
   }
   if (result.converged() || status == ptcfem::Status::vertex_limit || status == ptcfem::Status::stopped) {
     for (const std::string& path : given.outputs) write(path, u, note);
@@ -117,7 +120,7 @@ ExitStatus run(const ptcfem::Mesh<Dim>& mesh, const Arguments& given) {
 
 int main(int argc, char** argv) {
   const auto fail = [&](const char* status, const char* cause) {
-    std::cerr << "ptcfem-solve: " << cause << '\n';
+    std::cerr << "ptcfem-solve: " << cli::with_flag_names(cause) << '\n';
     if (std::find(argv, argv + argc, std::string_view("--json")) != argv + argc) {
       std::cout << cli::json(cli::Report{.status = status}) << '\n';
     }

@@ -21,8 +21,14 @@ namespace {
                               std::string(position - first, ' ') + '^');
 }
 
-std::string known_names(std::string_view allowed) {
-  std::string names = "allowed here are ";
+/// Why a word means nothing in a formula.
+std::string unknown_word(const std::string& word, std::string_view allowed) {
+  const std::string quoted = '"' + word.substr(0, 40) + '"';
+  const auto is_named = [&](const Operation& function) { return function.name == word; };
+  if (std::any_of(functions().begin(), functions().end(), is_named)) return quoted + " needs a ( right after it";
+  if (word.find_first_of("0123456789") == 0) return quoted + " is too large a number, or lacks an operator such as *";
+  if (word == "p") return quoted + " is not known here; with --continue, f, eps and the boundary data may use it";
+  std::string names = quoted + " is not known; allowed here are ";
   for (const char name : allowed) (names += name) += ", ";
   names += "pi, e and the functions";
   for (const Operation& function : functions()) (names += ' ') += function.name;
@@ -113,7 +119,10 @@ bool leaves_one_value(const std::vector<Instruction>& program) {
   const std::string token = ptcfem::detail::printable(error.GetToken().substr(0, error.GetToken().find(' ')));
   switch (error.GetCode()) {
     case mu::ecUNASSIGNABLE_TOKEN:
-      refuse(text, position, "\"" + token.substr(0, 40) + "\" is not known; " + known_names(allowed));
+      refuse(text, position, unknown_word(token, allowed));
+    case mu::ecUNEXPECTED_PARENS:
+      if (token != "(") refuse(text, position, "this parenthesis is out of place");
+      [[fallthrough]];
     case mu::ecUNEXPECTED_VAR:
     case mu::ecUNEXPECTED_VAL:
     case mu::ecUNEXPECTED_FUN:

@@ -1,12 +1,11 @@
 #pragma once
 
-// What ptcfem-solve prints and writes.
+// What ptcfem-solve prints.
 
 #include <algorithm>
-#include <cctype>
 #include <cmath>
-#include <filesystem>
 #include <limits>
+#include <ostream>
 #include <string>
 #include <vector>
 
@@ -36,6 +35,11 @@ struct Report {
     for (const ptcfem::Point<Dim>& point : points) probes.push_back(solution(point));
   }
 };
+
+/// What marks the files of a run that has not converged.
+inline std::string note_on(const Report& report) {
+  return report.status == "converged" ? "" : "not converged: " + report.status;
+}
 
 /// JSON has neither NaN nor infinity.
 inline std::string json(double number) { return std::isfinite(number) ? ptcfem::detail::message(number) : "null"; }
@@ -70,35 +74,6 @@ inline void print_table(std::ostream& out, const Report& report, const Arguments
   row("max", report.max);
   row("integral", report.integral);
   for (std::size_t i = 0; i < probe_names.size(); ++i) row("u(" + probe_names[i] + ')', report.probes[i]);
-}
-
-inline std::string ending(const std::filesystem::path& path) {
-  std::string text = path.extension().string();
-  for (char& letter : text) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  return text;
-}
-
-/// Throws now what would otherwise waste the solve.
-inline void check_output(const std::string& path, const Arguments& given) {
-  const auto formats = {".vtu", ".svg", ".csv", ".msh"};
-  if (std::find(formats.begin(), formats.end(), ending(path)) == formats.end()) {
-    throw std::invalid_argument("--out: \"" + path + "\" names no format; end it with .vtu, .svg, .csv or .msh");
-  }
-  std::error_code absent;
-  if (given.mesh && std::filesystem::equivalent(path, *given.mesh, absent)) {
-    throw std::invalid_argument("--out: \"" + path + "\" is the input mesh; choose another name");
-  }
-  ptcfem::detail::check_writable(path);
-}
-
-/// A note marks the file in a way that its format allows.
-template <int Dim>
-void write(const std::string& path, const ptcfem::Solution<Dim>& solution, const std::string& note) {
-  const std::string format = ending(path);
-  if (format == ".vtu") ptcfem::write_vtu(path, solution, note);
-  if (format == ".svg") ptcfem::write_svg(path, solution, {.title = note});
-  if (format == ".csv") ptcfem::write_csv(path, solution, note);
-  if (format == ".msh") ptcfem::save(path, solution, note);
 }
 
 }  // namespace cli

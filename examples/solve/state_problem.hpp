@@ -1,156 +1,20 @@
 #pragma once
 
-// From the texts of the flags to a ptcfem::Problem and its options.
+// From the flags to a ptcfem::Problem.
 
-#include <cmath>
-#include <filesystem>
-#include <limits>
-#include <map>
-#include <optional>
-#include <span>
+#include <algorithm>
+#include <charconv>
+#include <set>
+#include <stdexcept>
 #include <string>
 #include <utility>
-#include <variant>
 #include <vector>
 
-#include "arguments.hpp"
-#include "formula.hpp"
 #include "ptcfem/ptcfem.hpp"
-#include "split.hpp"
+#include "sources.hpp"
+#include "values.hpp"
 
 namespace cli {
-
-using ptcfem::detail::message;
-
-/// A formula as one of the library's bulk functions.
-template <int Dim>
-class BulkFormula {
- public:
-  BulkFormula(Formula formula, double parameter) : formula_(std::move(formula)), parameter_(parameter) {
-    if (const auto value = constant(); value && !std::isfinite(*value)) {
-      throw std::invalid_argument(message("the value is ", *value, "; it must be finite"));
-    }
-  }
-
-  /// The value, if it is the same everywhere.
-  [[nodiscard]] std::optional<double> constant() const {
-    if (depends_on_u() || depends_on_x()) return std::nullopt;
-    return formula_.evaluate({{{}, {}, {}, {&parameter_, 0}}}).value;
-  }
-  [[nodiscard]] bool depends_on_u() const { return formula_.uses('u'); }
-  [[nodiscard]] bool depends_on_x() const { return formula_.uses('x') || formula_.uses('y'); }
-
-  void evaluate(std::span<const ptcfem::Point<Dim>> x, std::span<const double> u, std::span<double> values,
-                std::span<double> slopes) const {
-    static_assert(sizeof(ptcfem::Point<Dim>) == Dim * sizeof(double));
-    if (x.empty()) return;
-    Variables variables = {{{u.data()}, {}, {}, {&parameter_, 0}}};
-    for (int axis = 0; axis < Dim; ++axis) variables[1 + axis] = {x.front().data() + axis, Dim};
-    formula_.evaluate(static_cast<int>(x.size()), variables, values.data(), slopes.data());
-  }
-
- private:
-  Formula formula_;
-  double parameter_;
-};
-
-/// Parses each formula and reads each file once, however many values of p the problem is stated for.
-template <int Dim>
-class Sources {
- public:
-  BulkFormula<Dim> formula(const std::string& text, bool may_use_u) {
-    std::string allowed(variable_names.substr(0, 1 + Dim).substr(may_use_u ? 0 : 1));
-    if (parameter) allowed += 'p';
-    const Formula& parsed = formulas_.try_emplace({text, may_use_u}, text, allowed).first->second;
-    uses_parameter = uses_parameter || parsed.uses('p');
-    return {parsed, parameter.value_or(0)};
-  }
-
-  const ptcfem::Solution<Dim>& restart(const std::string& path) {
-    return restart_ ? *restart_ : restart_.emplace(ptcfem::load<Dim>(path));
-  }
-
-  std::optional<double> parameter;  // without it, no formula may use p
-  bool uses_parameter = false;
-
- private:
-  std::map<std::pair<std::string, bool>, Formula> formulas_;
-  std::optional<ptcfem::Solution<Dim>> restart_;
-};
-
-/// Any constant formula, such as 1/3 or 2*pi.
-inline double number(const std::string& text) {
-  const double value = Formula(text, "").constant();
-  if (!std::isfinite(value)) throw std::invalid_argument(message(text, " is no finite number"));
-  return value;
-}
-
-inline int whole_number(const std::string& text) {
-  constexpr int largest = std::numeric_limits<int>::max();
-  const double value = number(text);
-  if (value != std::floor(value) || value < 0 || value > largest) {
-    throw std::invalid_argument(message(text, " is no whole number from 0 to ", largest));
-  }
-  return static_cast<int>(value);
-}
-
-/// As many numbers as there are in `form`, which is like "X,Y".
-inline std::vector<double> numbers(const std::string& text, std::string_view form) {
-  const std::vector<std::string> parts = split(text, ',');
-  if (parts.size() != split(form, ',').size()) {
-    throw std::invalid_argument(message("\"", text, "\" does not have the form ", form));
-  }
-  std::vector<double> values(parts.size());
-  std::transform(parts.begin(), parts.end(), values.begin(), number);
-  return values;
-}
-
-template <int Dim>
-ptcfem::Point<Dim> point(const std::string& text) {
-  return ptcfem::Point<Dim>(numbers(text, Dim == 1 ? "X" : "X,Y").data());
-}
-
-inline std::vector<ptcfem::Point<2>> corners(const std::string& text) {
-  std::vector<ptcfem::Point<2>> points;
-  for (const std::string& corner : split_corners(text)) points.push_back(point<2>(corner));
-  return points;
-}
-
-/// Calls action(text) if the flag is there, and names the flag in an error.
-template <class Action>
-void if_given(const char* flag, const Arguments::Text& text, const Action& action) {
-  if (text) interpret(flag, [&] { action(*text); });
-}
-
-using AnyMesh = std::variant<ptcfem::Mesh<1>, ptcfem::Mesh<2>>;
-
-inline AnyMesh domain(const Arguments& given) {
-  std::optional<AnyMesh> mesh;
-  if_given("--interval", given.interval, [&](const std::string& text) {
-    const std::vector<double> x = numbers(text, "A,B");
-    mesh = ptcfem::interval(x[0], x[1]);
-  });
-  if_given("--rectangle", given.rectangle, [&](const std::string& text) {
-    const std::vector<double> x = numbers(text, "X0,Y0,X1,Y1");
-    mesh = ptcfem::rectangle({x[0], x[1]}, {x[2], x[3]});
-  });
-  if_given("--disk", given.disk, [&](const std::string& text) {
-    const std::vector<double> x = numbers(text, "X,Y,R");
-    mesh = ptcfem::disk({x[0], x[1]}, x[2]);
-  });
-  if_given("--annulus", given.annulus, [&](const std::string& text) {
-    const std::vector<double> x = numbers(text, "X,Y,R0,R1");
-    mesh = ptcfem::annulus({x[0], x[1]}, x[2], x[3]);
-  });
-  std::vector<std::vector<ptcfem::Point<2>>> holes;
-  for (const std::string& hole : given.holes) interpret("--hole", [&] { holes.push_back(corners(hole)); });
-  if_given("--polygon", given.polygon, [&](const std::string& text) { mesh = ptcfem::polygon(corners(text), holes); });
-  if (mesh) return *mesh;
-
-  const std::string& path = given.mesh ? *given.mesh : *given.restart;
-  if (ptcfem::detail::mesh_dimension(path) == 1) return ptcfem::read_mesh<1>(path);
-  return ptcfem::read_mesh<2>(path);
-}
 
 /// The group of that name, or else of that number.
 inline ptcfem::Label label(const std::string& name, const std::vector<ptcfem::Group>& groups) {
@@ -160,6 +24,25 @@ inline ptcfem::Label label(const std::string& name, const std::vector<ptcfem::Gr
   if (is_name || error != std::errc() || end != name.data() + name.size()) return name;
   return tag;
 }
+
+/// Refuses a second value for one part of the mesh, under whatever name or number.
+class Claims {
+ public:
+  Claims(const std::vector<ptcfem::Group>& groups, const char* kind) : groups_(groups), kind_(kind) {}
+
+  ptcfem::Label claim(const std::string& name) {
+    ptcfem::Label part = label(name, groups_);
+    if (!taken_.insert(ptcfem::detail::pieces_of(groups_, part, kind_)).second) {
+      throw std::invalid_argument(message("the ", kind_, " ", part.text(), " is given twice; give it once"));
+    }
+    return part;
+  }
+
+ private:
+  const std::vector<ptcfem::Group>& groups_;
+  const char* kind_;
+  std::set<std::vector<ptcfem::Index>> taken_;
+};
 
 /// The one value of a flag that has no NAME=.
 inline Arguments::Text unnamed_value(const Arguments::Texts& texts) {
@@ -174,11 +57,12 @@ inline Arguments::Text unnamed_value(const Arguments::Texts& texts) {
 
 /// Calls action(label, text) for the values of a flag that have a NAME=.
 template <class Action>
-void for_named(const char* flag, const Arguments::Texts& texts, const std::vector<ptcfem::Group>& groups,
+void for_named(const char* flag, const Arguments::Texts& texts, const std::vector<ptcfem::Group>& regions,
                const Action& action) {
+  Claims claims(regions, "region");
   for (const std::string& text : texts) {
     const Named named = split_name(text);
-    if (named.name) interpret(flag, [&] { action(label(*named.name, groups), named.value); });
+    if (named.name) interpret(flag, [&] { action(claims.claim(*named.name), named.value); });
   }
 }
 
@@ -211,18 +95,18 @@ ptcfem::Problem<Dim> equation(const ptcfem::Mesh<Dim>& mesh, const Arguments& gi
 
 template <int Dim>
 void add_boundary_conditions(ptcfem::Problem<Dim>& problem, const Arguments& given, Sources<Dim>& sources) {
-  std::vector<std::string> taken;
+  const ptcfem::Mesh<Dim> mesh = problem.mesh();
+  Claims claims(mesh.boundaries(), "boundary");
+  bool has_whole = false;
   // add(text) for the whole boundary, add(text, label) for a part
   const auto add_all = [&](const char* flag, const Arguments::Texts& texts, const auto& add) {
     for (const std::string& text : texts) {
       interpret(flag, [&] {
         const auto [name, value] = split_name(text);
-        const std::string part = name ? '"' + *name + '"' : "the whole boundary";
-        if (std::find(taken.begin(), taken.end(), part) != taken.end()) {
-          throw std::invalid_argument(part + " has two conditions; give it one");
+        if (!name && std::exchange(has_whole, true)) {
+          throw std::invalid_argument("the whole boundary has two conditions; put NAME= before one of them");
         }
-        taken.push_back(part);
-        name ? add(value, label(*name, problem.mesh().boundaries())) : add(value);
+        name ? add(value, claims.claim(*name)) : add(value);
       });
     }
   };
@@ -251,18 +135,6 @@ ptcfem::Problem<Dim> state_problem(const ptcfem::Mesh<Dim>& mesh, const Argument
   if_given("--lower-bound", given.lower_bound, [&](const std::string& text) { problem.lower_bound(number(text)); });
   if_given("--upper-bound", given.upper_bound, [&](const std::string& text) { problem.upper_bound(number(text)); });
   return problem;
-}
-
-inline ptcfem::Options options(const Arguments& given) {
-  ptcfem::Options chosen;
-  if_given("--rtol", given.relative_tolerance,
-           [&](const std::string& text) { chosen.relative_tolerance = number(text); });
-  if_given("--atol", given.absolute_tolerance,
-           [&](const std::string& text) { chosen.absolute_tolerance = number(text); });
-  if_given("--max-vertices", given.max_vertices,
-           [&](const std::string& text) { chosen.max_vertices = whole_number(text); });
-  if_given("--threads", given.threads, [&](const std::string& text) { chosen.threads = whole_number(text); });
-  return chosen;
 }
 
 }  // namespace cli

@@ -1,0 +1,47 @@
+#pragma once
+
+// The files of --out.
+
+#include <cctype>
+#include <filesystem>
+#include <stdexcept>
+#include <string>
+
+#include "arguments.hpp"
+#include "ptcfem/ptcfem.hpp"
+
+namespace cli {
+
+inline std::string ending(const std::filesystem::path& path) {
+  std::string text = path.extension().string();
+  for (char& letter : text) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  return text;
+}
+
+inline bool is_output_format(const std::string& format) {
+  return format == ".vtu" || format == ".svg" || format == ".csv" || format == ".msh";
+}
+
+/// Throws now what would otherwise waste the solve.
+inline void check_output(const std::string& path, const Arguments& given) {
+  if (!is_output_format(ending(path))) {
+    throw std::invalid_argument("--out: \"" + path + "\" names no format; end it with .vtu, .svg, .csv or .msh");
+  }
+  std::error_code absent;
+  if (given.mesh && std::filesystem::equivalent(path, *given.mesh, absent)) {
+    throw std::invalid_argument("--out: \"" + path + "\" is the input mesh; choose another name");
+  }
+  ptcfem::detail::check_writable(path);
+}
+
+/// A note marks the file in a way that its format allows.
+template <int Dim>
+void write(const std::string& path, const ptcfem::Solution<Dim>& solution, const std::string& note) {
+  const std::string format = ending(path);
+  if (format == ".vtu") ptcfem::write_vtu(path, solution, note);
+  if (format == ".svg") ptcfem::write_svg(path, solution, {.title = note});
+  if (format == ".csv") ptcfem::write_csv(path, solution, note);
+  if (format == ".msh") ptcfem::save(path, solution, note);
+}
+
+}  // namespace cli
