@@ -14,6 +14,8 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
 endif()
 
 ptcfem_add_library(ptcfem_compiled)
+# The linker keeps the first copy of an inline function, so the solver goes before a program that is less optimised.
+target_link_options(ptcfem_compiled INTERFACE $<TARGET_OBJECTS:ptcfem_compiled>)
 find_package(Threads REQUIRED)
 target_link_libraries(ptcfem_compiled PUBLIC Threads::Threads)
 if(PTCFEM_OPENMP)
@@ -23,19 +25,15 @@ if(PTCFEM_OPENMP)
   endif()
 endif()
 
-# add_program(NAME SOURCE...): an example or a benchmark. When the tests build them all, they share one precompiled
-# ptcfem.hpp; for a single one that does not pay.
+# add_program(NAME SOURCE...): an example or a benchmark.
 function(add_program name)
   add_executable(${name} ${ARGN})
   target_link_libraries(${name} PRIVATE ptcfem_compiled)
-  if(NOT BUILD_TESTING)
-    return()
-  endif()
-  if(NOT TARGET ptcfem_parsed)
-    file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/ptcfem_parsed.cpp CONTENT "")
-    add_library(ptcfem_parsed OBJECT ${PROJECT_BINARY_DIR}/ptcfem_parsed.cpp)
-    target_link_libraries(ptcfem_parsed PRIVATE ptcfem_compiled)
-    target_precompile_headers(ptcfem_parsed PRIVATE <ptcfem/ptcfem.hpp>)
-  endif()
-  target_precompile_headers(${name} REUSE_FROM ptcfem_parsed)
+endfunction()
+
+# join_sources(UNIT SOURCE...): generates the translation unit UNIT, which holds all the sources.
+function(join_sources unit)
+  set(script ${PROJECT_SOURCE_DIR}/.cmake/join_sources.cmake)
+  add_custom_command(OUTPUT ${unit} DEPENDS ${ARGN} ${script} VERBATIM
+                     COMMAND ${CMAKE_COMMAND} -DOUTPUT=${unit} -P ${script} ${ARGN})
 endfunction()

@@ -1,6 +1,7 @@
 # cmake -DOUTPUT=FILE -P join_sources.cmake SOURCE...
 # Writes one translation unit that holds all the sources, so that Eigen and the library are compiled once for them.
-# Their includes come first; then each source that names no namespace gets one, so that their helpers do not clash.
+# Their includes come first. Then each FOLDER/NAME.cpp that names no namespace gets the namespace in_FOLDER_NAME, so
+# that their helpers do not clash.
 set(includes "")
 set(bodies "")
 math(EXPR last "${CMAKE_ARGC} - 1")
@@ -19,7 +20,9 @@ foreach(index RANGE 4 ${last})
   set(body "#include \"${source}\"  // NOLINT\n")
   file(STRINGS "${source}" named_namespaces REGEX "^namespace [a-z_:]+ {")
   if(NOT named_namespaces)
-    set(body "namespace source_${index} {\n${body}}\n")
+    string(REGEX REPLACE "^.*/([^/]*/[^/]*)\\.cpp$" "in_\\1" name "${source}")
+    string(MAKE_C_IDENTIFIER "${name}" name)
+    set(body "namespace ${name} {\n${body}}\n")
   endif()
   # The entry point of a fuzzer is a C name, which ignores namespaces.
   string(APPEND bodies "#define LLVMFuzzerTestOneInput fuzz_${index}\n${body}#undef LLVMFuzzerTestOneInput\n")

@@ -39,4 +39,5 @@ int main() {
               << " unstable\n";
     ptcfem::write_svg("ginzburg_landau_branch_" + std::to_string(b) + ".svg", last.solution, {.title = "λ = 24"});
   }
+  return branches[0].branch_points().size() == 3 ? 0 : 1;
 }

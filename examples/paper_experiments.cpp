@@ -39,4 +39,5 @@ int main(int argc, char** argv) {
   const auto ginzburg_landau = [](auto u) { return u * (1 - u * u); };
   experiment("paper_sine_gordon", ptcfem::rectangle({0, 0}, {1, 1}), sine_gordon, 0.5, max_vertices);
   experiment("paper_ginzburg_landau", ptcfem::rectangle({-1, -1}, {1, 1}), ginzburg_landau, 1, max_vertices);
+  return 0;
 }

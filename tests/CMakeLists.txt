@@ -1,9 +1,11 @@
 set(PTCFEM_TEST_UNITS 2 CACHE STRING "Translation units that the test files are joined into; 0 compiles each by itself")
 set(PTCFEM_TEST_FILTER "" CACHE STRING "A Catch2 filter for the test cases that ctest runs, such as ~[slow]")
 set(PTCFEM_TEST_OPTIONS "" CACHE STRING "Compiler options for the test files, but not for the solver that they call")
-get_filename_component(beside_checkout ${PROJECT_SOURCE_DIR} DIRECTORY)
-set(PTCFEM_SAMPLE_MESHES ${beside_checkout}/shared/meshes CACHE PATH "Other programs' mesh files, with an INDEX.tsv")
 option(PTCFEM_BUILD_FUZZERS "Build the libFuzzer targets (needs clang)" OFF)
+
+# Other programs' mesh files have licences of their own, so they lie outside the checkout.
+file(GLOB mesh_folders ${PROJECT_SOURCE_DIR}/../*/meshes)
+find_path(PTCFEM_SAMPLE_MESHES INDEX.tsv PATHS ${mesh_folders} NO_DEFAULT_PATH DOC "Mesh files, with an INDEX.tsv")
 
 find_package(Catch2 QUIET)
 if(NOT Catch2_FOUND)
@@ -18,6 +20,8 @@ if(NOT TARGET ptcfem_formula)
 endif()
 
 add_executable(ptcfem_tests)
+add_custom_target(ptcfem_testing) # all that ctest needs
+add_dependencies(ptcfem_testing ptcfem_tests)
 if(PTCFEM_TEST_UNITS EQUAL 0)
   target_sources(ptcfem_tests PRIVATE ${sources})
 else()
@@ -25,11 +29,9 @@ else()
   list(LENGTH sources count)
   math(EXPR length "(${count} + ${PTCFEM_TEST_UNITS} - 1) / ${PTCFEM_TEST_UNITS}")
   math(EXPR last "${count} - 1")
-  set(join ${PROJECT_SOURCE_DIR}/.cmake/join_sources.cmake)
   foreach(first RANGE 0 ${last} ${length})
     list(SUBLIST sources ${first} ${length} members)
-    add_custom_command(OUTPUT unit_${first}.cpp DEPENDS ${members} ${join} VERBATIM
-                       COMMAND ${CMAKE_COMMAND} -DOUTPUT=unit_${first}.cpp -P ${join} ${members})
+    join_sources(unit_${first}.cpp ${members})
     target_sources(ptcfem_tests PRIVATE unit_${first}.cpp)
   endforeach()
 endif()
@@ -70,14 +72,23 @@ if(CMAKE_SYSTEM_NAME STREQUAL Linux AND NOT CMAKE_CXX_FLAGS MATCHES -fsanitize)
 endif()
 
 find_package(Python3 QUIET COMPONENTS Interpreter)
+if(Python3_FOUND)
+  add_test(NAME "the reference and the links" COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/docs/reference.py)
+endif()
 if(TARGET ptcfem-solve AND Python3_FOUND)
-  add_test(NAME ptcfem-solve
-           COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/command_line/ptcfem_solve.py $<TARGET_FILE:ptcfem-solve>)
-  set_tests_properties(ptcfem-solve PROPERTIES LABELS command-line ENVIRONMENT OMP_WAIT_POLICY=passive)
+  add_dependencies(ptcfem_testing ptcfem-solve)
+  foreach(script ptcfem_solve bad_inputs)
+    add_test(NAME "command line: ${script}"
+             COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/command_line/${script}.py $<TARGET_FILE:ptcfem-solve>)
+    set_tests_properties("command line: ${script}" PROPERTIES LABELS command-line ENVIRONMENT OMP_WAIT_POLICY=passive)
+  endforeach()
 elseif(TARGET ptcfem-solve)
   message(STATUS "Skipping the tests of ptcfem-solve: they need Python 3")
 endif()
 
+if(PTCFEM_BUILD_EXAMPLES)
+  add_subdirectory(examples)
+endif()
 add_subdirectory(packaging)
 
 if(PTCFEM_BUILD_FUZZERS)

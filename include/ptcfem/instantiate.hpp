@@ -7,8 +7,8 @@
 
 namespace ptcfem {
 
-PTCFEM_HEAVY_TEMPLATES(template, 1)
-PTCFEM_HEAVY_TEMPLATES(template, 2)
+PTCFEM_DETAIL_TEMPLATES(template, 1)
+PTCFEM_DETAIL_TEMPLATES(template, 2)
 
 // NOLINTBEGIN(misc-definitions-in-headers): one source file includes this
 Result<1> solve(const Problem<1>& problem, const Options& options) { return solve<1>(problem, options); }

@@ -14,7 +14,7 @@
 #include "ptcfem/solve/solve.hpp"
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are keywords and template arguments
-#define PTCFEM_HEAVY_TEMPLATES(prefix, Dim)                                                                \
+#define PTCFEM_DETAIL_TEMPLATES(prefix, Dim)                                                               \
   prefix Result<Dim> detail::solve_problem(const detail::ProblemData<Dim>&, const Options&,                \
                                            const detail::DefaultMethod&);                                  \
   prefix Result<Dim> detail::solve_problem(const detail::ProblemData<Dim>&, const Options&,                \
@@ -40,7 +40,7 @@
 
 #ifdef PTCFEM_SEPARATE_COMPILATION
 namespace ptcfem {
-PTCFEM_HEAVY_TEMPLATES(extern template, 1)
-PTCFEM_HEAVY_TEMPLATES(extern template, 2)
+PTCFEM_DETAIL_TEMPLATES(extern template, 1)
+PTCFEM_DETAIL_TEMPLATES(extern template, 2)
 }  // namespace ptcfem
 #endif

@@ -5,13 +5,13 @@ import os
 import signal
 import subprocess
 import sys
-import tempfile
 import unittest
 import xml.etree.ElementTree
 from pathlib import Path
 from typing import Any
 
-PROGRAM = os.path.abspath(sys.argv.pop(1))
+from program import PROGRAM, InEmptyFolder, run
+
 LINE = "--interval=0,1"
 SQUARE = "--rectangle=0,0,1,1"
 
@@ -29,23 +29,9 @@ def strict_json(text: str) -> dict[str, Any]:
     return json.loads(text, parse_constant=refuse)
 
 
-def limit_memory() -> None:
-    if sys.platform == "linux":
-        import resource
-        resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
-
-
-def run(*flags: str) -> "subprocess.CompletedProcess[str]":
-    return subprocess.run([PROGRAM, *flags], capture_output=True, encoding="utf-8", timeout=120, preexec_fn=limit_memory,
-                          env=os.environ | {"OMP_NUM_THREADS": "2"})
-
-
-class CommandLine(unittest.TestCase):
+class CommandLine(InEmptyFolder):
     def setUp(self) -> None:
-        folder = tempfile.TemporaryDirectory()
-        self.addCleanup(folder.cleanup)
-        self.addCleanup(os.chdir, os.getcwd())
-        os.chdir(folder.name)
+        super().setUp()
         Path("rods.msh").write_text(TWO_RODS)
 
     def solve(self, *flags: str, code: int = 0) -> dict[str, Any]:
@@ -133,6 +119,17 @@ class CommandLine(unittest.TestCase):
         self.assertLessEqual(report["vertices"], 200)
         self.assertIn("not converged", Path("u.vtu").read_text())
 
+    def test_step_limit_names_its_flag(self) -> None:
+        done = run(LINE, "--f=1", "--max-steps=1")
+        self.assertEqual(done.returncode, 1)
+        self.assertIn("step_limit; raise --max-steps", done.stderr)
+
+    def test_separate_parts(self) -> None:
+        Path("parts.mesh").write_text("Dimension 1 Vertices 4 0 1 1 2 2 3 4 4 Edges 2 1 2 0 3 4 0")
+        self.expect(1, "--mesh=parts.mesh", "--f=2", "--probe=3")
+        for f, status in (("0", "not_unique"), ("1", "no_steady_state")):  # the second part is insulated
+            self.assertEqual(self.solve("--mesh=parts.mesh", f"--f={f}", "--dirichlet=1=0", code=1)["status"], status)
+
     def test_failure_gives_no_numbers_and_keeps_the_old_file(self) -> None:
         Path("u.csv").write_text("old")
         for f in ("4*exp(u)", "sqrt(u - 1)"):
@@ -163,7 +160,7 @@ class CommandLine(unittest.TestCase):
         cases: list[tuple[tuple[str, ...], str]] = [
             ((), "exactly one of"), ((LINE, SQUARE, "--f=1"), "exactly one of"), ((LINE,), "--f is missing"),
             ((LINE, "--f="), "--f= has no value"), ((LINE, "--f=1", "--tolerance=1"), "--tolerance"),
-            ((LINE, "--f=1", "-", "u"), "quote formulas"), ((LINE, "--f=1", "--f=2"), "given twice"),
+            ((LINE, "--f=1", "-", "u"), "quote a value"), ((LINE, "--f=1", "--f=2"), "given twice"),
             ((LINE, "--f=1 - sine(u)"), "  1 - sine(u)\n      ^"), ((LINE, "--f=y"), '"y" is not known'),
             ((LINE, "--f=" + "1+" * 6000 + "1"), "limit is 10000"), ((LINE, "--f=1/0"), "must be finite"),
             ((LINE, "--f=1", "--eps=0"), "eps is 0"), ((LINE, "--f=1", "--eps=x - 0.5"), "positive"),
@@ -171,7 +168,9 @@ class CommandLine(unittest.TestCase):
             (("--interval=1,0", "--f=1"), "--interval: "), (("--polygon=0,0 1,1 1,0 0,1", "--f=1"), "--polygon: "),
             (("--mesh=absent.msh", "--f=1"), "absent.msh"), (("--mesh=rods.msh", "--f=steel=1"), "no right-hand side"),
             ((LINE, "--f=1", "--dirichlet=top=0"), '"left"'), ((LINE, "--f=1", "--robin=1"), "form A:G"),
-            ((LINE, "--f=1", "--dirichlet=left=0", "--neumann=left=1"), "two conditions"),
+            ((LINE, "--f=1", "--dirichlet=left=0", "--neumann=left=1"), "given twice"),
+            ((LINE, "--f=1", "--dirichlet=0", "--neumann=1"), "two conditions"), ((LINE, "--f"), "--f has no value"),
+            (("--mesh=rods.msh", "--f=1", "--eps=steel=2", "--eps=3=5"), "region 3 is given twice"),
             ((LINE, "--f=1", "--max-vertices=1e99"), "whole number"), ((LINE, "--f=1", "--rtol=-1"), "-1"),
             ((LINE, "--f=1", "--method=best"), "isotropic"), ((*endless, "--probe=2,2"), "outside the domain"),
             ((*endless, "--probe=0.5"), "form X,Y"), ((*endless, "--out=absent/u.vtu"), "folder does not exist"),

@@ -1,9 +1,9 @@
 include("${CMAKE_CURRENT_LIST_DIR}/common.cmake")
 
 file(COPY "${SOURCE}/include" DESTINATION "${WORK}")
-file(WRITE "${WORK}/second.cpp" "#include <ptcfem/ptcfem.hpp>\n") # two units with all of the library must link
-run("${COMPILER}" -std=c++20 -Iinclude "-I${EIGEN_INCLUDE}" consumer/main.cpp consumer/bratu.cpp second.cpp
-    -pthread -o bratu)
+# Both units get all of the library, and must link.
+run("${COMPILER}" -std=c++20 -Iinclude "-I${EIGEN_INCLUDE}" -include ptcfem/ptcfem.hpp consumer/main.cpp
+    consumer/bratu.cpp -pthread -o bratu)
 run("${WORK}/bratu")
 
 # Every macro that the headers leave defined carries the library's name.

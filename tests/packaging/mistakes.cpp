@@ -1,5 +1,10 @@
 // Each macro switches on a mistake that must not compile.
-#include <ptcfem/ptcfem.hpp>
+#ifdef WRONG_FUNCTOR
+#include <ptcfem/mesh/interval.hpp>
+#include <ptcfem/problem/problem.hpp>
+#else
+#include <ptcfem/solve/methods.hpp>
+#endif
 
 struct ControllerWithoutDecide {
   double first_step_size = 1;

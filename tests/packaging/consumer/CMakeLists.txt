@@ -5,26 +5,23 @@ set(flags_before "${CMAKE_CXX_FLAGS}|${CMAKE_BUILD_TYPE}|${CMAKE_CXX_STANDARD}|$
 add_executable(bratu main.cpp bratu.cpp)
 add_custom_target(check COMMAND bratu)
 
-if(PTCFEM_URL) # header-only, without OpenMP
+if(PTCFEM_URL) # without OpenMP
   include(FetchContent)
   FetchContent_Declare(ptcfem GIT_REPOSITORY ${PTCFEM_URL} GIT_TAG ${PTCFEM_TAG})
   FetchContent_MakeAvailable(ptcfem)
-  target_link_libraries(bratu PRIVATE ptcfem::ptcfem)
 
   get_directory_property(targets DIRECTORY ${ptcfem_SOURCE_DIR} BUILDSYSTEM_TARGETS)
   get_directory_property(folders DIRECTORY ${ptcfem_SOURCE_DIR} SUBDIRECTORIES)
   if(NOT targets STREQUAL ptcfem OR folders)
     message(FATAL_ERROR "ptcfem adds more than its one target: ${targets} ${folders}")
   endif()
-else() # compiled once, with OpenMP if there is one
+else() # with OpenMP if there is one
   find_package(ptcfem 1.0 REQUIRED)
-  ptcfem_add_library(solver)
-  target_link_libraries(bratu PRIVATE solver)
   find_package(OpenMP)
-  if(OpenMP_CXX_FOUND)
-    target_link_libraries(solver PUBLIC OpenMP::OpenMP_CXX)
-  endif()
+  target_link_libraries(bratu PRIVATE $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
 endif()
+target_link_libraries(bratu PRIVATE ptcfem::ptcfem)
+ptcfem_add_library(solver) # must be there; the library that it makes is tested in the checkout
 
 set(flags_after "${CMAKE_CXX_FLAGS}|${CMAKE_BUILD_TYPE}|${CMAKE_CXX_STANDARD}|${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 get_target_property(options ptcfem::ptcfem INTERFACE_COMPILE_OPTIONS)

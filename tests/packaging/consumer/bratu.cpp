@@ -1,7 +1,8 @@
 #ifdef PTCFEM_SEPARATE_COMPILATION
 #include <ptcfem/compiled.hpp>
 #else
-#include <ptcfem/ptcfem.hpp>
+#include <ptcfem/mesh/interval.hpp>
+#include <ptcfem/solve/solve.hpp>
 #endif
 
 /// The maximum of the lower solution of −u″ = λ·exp(u) on (0, 1).
