@@ -1,4 +1,7 @@
 // Bratu's problem −u″ = λ·exp u has two solutions below the ignition point and none above it.
+//
+//   examples/run bratu_diagram
+
 #include <iostream>
 #include <ptcfem/ptcfem.hpp>
 
@@ -6,7 +9,7 @@ int main() {
   const auto bratu = [](double lambda) {
     return ptcfem::Problem(ptcfem::interval(0, 1), 1, [lambda](auto u) { return lambda * exp(u); });
   };
-  const auto branch = ptcfem::follow_branch(bratu, {.from = 0, .to = 4, .max_step = 0.04, .max_magnitude = 8});
+  const auto branch = ptcfem::follow_branch(bratu, {.from = 0, .to = 4, .max_step_length = 0.04, .max_magnitude = 8});
 
   std::cout.precision(8);
   for (const auto& fold : branch.folds()) std::cout << "fold at lambda = " << fold.parameter << '\n';

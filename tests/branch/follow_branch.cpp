@@ -166,7 +166,7 @@ TEST_CASE("the diagram is solid up to the fold and dashed beyond") {
 
 TEST_CASE("continuation refuses bad input", "[bad-input]") {
   CHECK_THROWS_WITH(follow_branch(line_bratu, {1, 1}), Contains("two different ends"));
-  CHECK_THROWS_WITH(follow_branch(line_bratu, {.max_step = 0}), Contains("max_step is 0"));
+  CHECK_THROWS_WITH(follow_branch(line_bratu, {.max_step_length = 0}), Contains("max_step_length is 0"));
   CHECK_THROWS_WITH(follow_branch([](double p) { return Problem(interval(0, p), 1, 1); }, {1, 2}),
                     Contains("keep the mesh fixed"));
   const auto trivial = follow_branch(cubic(0), {0, 12});

@@ -49,6 +49,9 @@ inline std::string to_string(BranchStatus status) {
   return names[static_cast<std::size_t>(status)];
 }
 
+/// Writes to_string(kind).
+inline std::ostream& operator<<(std::ostream& stream, PointKind kind) { return stream << to_string(kind); }
+
 /// Writes to_string(status).
 inline std::ostream& operator<<(std::ostream& stream, BranchStatus status) { return stream << to_string(status); }
 
@@ -95,7 +98,7 @@ struct BranchOptions {
   /// For the parameter at folds and branch points, relative. By default the square of the relative tolerance.
   std::optional<double> parameter_tolerance = {};
   /// As a fraction of the parameter's range, and of the change of u so far. By default 0.1 in 1D and 0.2 in 2D.
-  std::optional<double> max_step = {};
+  std::optional<double> max_step_length = {};
   int max_points = 300;                     ///< regular ones
   double max_magnitude = detail::infinity;  ///< the branch ends once max |u| is larger
 };

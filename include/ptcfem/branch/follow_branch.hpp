@@ -36,8 +36,8 @@ inline void check(const BranchOptions& options) {
           "finite, with two different ends");
   const double tolerance = options.parameter_tolerance.value_or(0.1);
   require(tolerance > 0 && tolerance < 1, "parameter_tolerance", tolerance, "between 0 and 1");
-  const double step = options.max_step.value_or(0.1);
-  require(step > 0 && step <= 1, "max_step", step, "above 0 and at most 1");
+  const double step = options.max_step_length.value_or(0.1);
+  require(step > 0 && step <= 1, "max_step_length", step, "above 0 and at most 1");
   require(options.max_points >= 2, "max_points", options.max_points, "2 or more");
   require(options.max_magnitude > 0, "max_magnitude", options.max_magnitude, "positive");
 }

@@ -19,8 +19,8 @@ class Tracker {
       : family_(family),
         method_(method),
         options_(options.options),
-        max_step_(options.max_step.value_or(0.1 * Dim)),
-        step_(max_step_ / 2) {
+        max_step_length_(options.max_step_length.value_or(0.1 * Dim)),
+        step_(max_step_length_ / 2) {
     options_.relative_tolerance = loose_tolerance;
   }
 
@@ -71,7 +71,7 @@ class Tracker {
   /// For a branch that finer meshes show elsewhere. False if that has been tried enough.
   bool tighten() {
     options_.relative_tolerance /= 2;
-    step_ = std::max(step_ / 2, max_step_ / 16);
+    step_ = std::max(step_ / 2, max_step_length_ / 16);
     return options_.relative_tolerance > loose_tolerance / (Dim == 1 ? 100 : 5);
   }
 
@@ -114,7 +114,7 @@ class Tracker {
 
   /// The next station, after as many shorter tries as it takes.
   std::optional<Station<Dim>> step_from(const Station<Dim>& from) {
-    for (; step_ > 1e-4 * max_step_ && !was_stopped_; step_ *= 0.4) {
+    for (; step_ > 1e-4 * max_step_length_ && !was_stopped_; step_ *= 0.4) {
       std::optional<Station<Dim>> next = attempt(from);
       if (!next) continue;
       const double travelled = travelled_ + std::abs(next->p - from.p) / from.metric.p_unit;
@@ -123,8 +123,9 @@ class Tracker {
           next->metric.normalised({sampled_on(next->u.mesh, {from.u.mesh, from.tangent.u}), from.tangent.p});
       const double turn =
           is_crossing_ ? aimed_turn_ : std::acos(std::min(next->metric.dot(before, next->tangent), 1.0));
-      if (step_ > max_step_ / 100 && !is_crossing_ && (turn > 3 * aimed_turn_ || is_crowded(from, *next))) continue;
-      step_ = std::min(step_ * std::clamp(aimed_turn_ / turn, 0.6, 2.0), max_step_);
+      if (step_ > max_step_length_ / 100 && !is_crossing_ && (turn > 3 * aimed_turn_ || is_crowded(from, *next)))
+        continue;
+      step_ = std::min(step_ * std::clamp(aimed_turn_ / turn, 0.6, 2.0), max_step_length_);
       is_crossing_ = false;
       travelled_ = travelled;
       return next;
@@ -147,7 +148,7 @@ class Tracker {
     if (!corrector.settle(from.metric, 1e-2 * step_)) return std::nullopt;
     const double miss =
         from.metric.length({corrector.at().values - predicted.u.values, corrector.parameter() - predicted.p});
-    if (miss > (is_crossing_ ? 4 : 0.35) * step_ + 1e-3 * max_step_) return std::nullopt;
+    if (miss > (is_crossing_ ? 4 : 0.35) * step_ + 1e-3 * max_step_length_) return std::nullopt;
     return fit(corrector, plane);
   }
 
@@ -177,9 +178,9 @@ class Tracker {
   const Family<Dim>& family_;
   const AnyMethod& method_;
   Options options_;
-  double max_step_;
+  double max_step_length_;
   double step_;
-  double aimed_turn_ = std::min(2 * max_step_, 0.3);  // of the tangent in one step, in radians
+  double aimed_turn_ = std::min(2 * max_step_length_, 0.3);  // of the tangent in one step, in radians
   Moments origin_;
   double least_unit_ = 0;
   double travelled_ = 0;  // by the parameter, in its units
