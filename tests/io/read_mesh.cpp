@@ -13,19 +13,21 @@
 #include "io/sample_files.hpp"
 #include "io/scratch.hpp"
 #include "support/catch.hpp"
+#include "support/mesh_checks.hpp"
 
 using namespace ptcfem;
 using namespace io_test;
+using namespace mesh_checks;
 
 namespace {
 
 void check_rectangle(const Mesh<2>& mesh) {
   CHECK(mesh.vertex_count() == 4);
-  CHECK(region_size(mesh, 7) == 1.5);
-  CHECK(region_size(mesh, 8) == 1.5);
+  CHECK(region_measure(mesh, 7) == 1.5);
+  CHECK(region_measure(mesh, 8) == 1.5);
   CHECK(mesh.boundaries().size() == 2);
-  CHECK(boundary_size(mesh, 5) == 2);
-  CHECK(boundary_size(mesh, 6) == 2.5);
+  CHECK(boundary_measure(mesh, 5) == 2);
+  CHECK(boundary_measure(mesh, 6) == 2.5);
 }
 
 Mesh<2> read_text(const std::string& text) { return read_mesh<2>(Scratch().write("mesh.msh", text)); }
@@ -148,23 +150,23 @@ TEST_CASE("read_mesh tells formats by content and reads them as people save them
 TEST_CASE("read_mesh keeps the names, points and interfaces of a Gmsh file") {
   for (const std::string& text : {gmsh_22, gmsh_41}) {
     const Mesh<2> mesh = read_text("$Comments\n$Nodes\n$EndComments\nfree text\n" + text + "$Any\n\1\2\n$EndAny\n");
-    CHECK(boundary_size(mesh, "bottom # 1") == 2);
-    CHECK(region_size(mesh, "upper") == 1.5);
+    CHECK(boundary_measure(mesh, "bottom # 1") == 2);
+    CHECK(region_measure(mesh, "upper") == 1.5);
     CHECK(mesh.data().labels.facet_pieces[mesh.boundaries()[1].pieces.at(0)].interior);
     REQUIRE(mesh.data().labels.landmarks.size() == 1);
     CHECK(mesh.data().labels.landmarks[0].name == "corner");
     CHECK(mesh.data().labels.landmarks[0].points == std::vector{Point<2>(2, 1.5)});
   }
   check_rectangle(read_text(replaced(replaced(gmsh_22, "\n40 ", "\n4000000000000 "), " 40 ", " 4000000000000 ")));
-  CHECK(boundary_size(read_text(replaced(replaced(gmsh_22, "2.2 0", "2 0"), "1 6 \"", "6 \"")), "seam") == 2.5);
+  CHECK(boundary_measure(read_text(replaced(replaced(gmsh_22, "2.2 0", "2 0"), "1 6 \"", "6 \"")), "seam") == 2.5);
 }
 
 TEST_CASE("read_mesh decodes UTF-16") {
   std::u16string text(gmsh_22.begin(), gmsh_22.end());
   text.replace(text.find(u"seam"), 4, u"ä€\U0001D700");
   for (const bool big_endian : {false, true}) {
-    CHECK(boundary_size(read_text(utf16(u"#" + std::u16string(40000, u'€') + u"\n" + text, big_endian)),
-                        "ä€\U0001D700") == 2.5);
+    CHECK(boundary_measure(read_text(utf16(u"#" + std::u16string(40000, u'€') + u"\n" + text, big_endian)),
+                           "ä€\U0001D700") == 2.5);
   }
 }
 
@@ -172,17 +174,17 @@ TEST_CASE("read_mesh reads binary Gmsh files in either byte order") {
   for (const bool reversed : {false, true}) {
     for (const char* version : {"2.2", "4", "4.1"}) {
       CAPTURE(reversed, version);
-      CHECK(region_size(read_text(BinaryTriangle(version, reversed, 8).bytes), 3) == 1.5);
+      CHECK(region_measure(read_text(BinaryTriangle(version, reversed, 8).bytes), 3) == 1.5);
     }
-    CHECK(region_size(read_text(BinaryTriangle("4.1", reversed, 4).bytes), 3) == 1.5);
+    CHECK(region_measure(read_text(BinaryTriangle("4.1", reversed, 4).bytes), 3) == 1.5);
   }
 }
 
 TEST_CASE("read_mesh joins the copies of a cell that is in two groups") {
   const Mesh<2> mesh = read_text(replaced(gmsh_22, "$Elements\n5\n", "$Elements\n6\n9 2 2 8 1 10 30 20\n"));
   CHECK(mesh.cell_count() == 2);
-  CHECK(region_size(mesh, "lower") == 1.5);
-  CHECK(region_size(mesh, "upper") == 3);
+  CHECK(region_measure(mesh, "lower") == 1.5);
+  CHECK(region_measure(mesh, "upper") == 3);
 }
 
 TEST_CASE("read_mesh finds Triangle's files from any of their names") {
@@ -193,7 +195,7 @@ TEST_CASE("read_mesh finds Triangle's files from any of their names") {
     check_rectangle(
         read_mesh<2>(poly ? folder.write("a.1.poly", triangle_poly) : folder.write("a.1.edge", triangle_edge)));
     for (const char* name : {"a.1", "a.1.node", "a.1.ele"}) check_rectangle(read_mesh<2>(folder / name));
-    CHECK(region_size(read_mesh<2>(folder.write("a.1.ele", replaced(triangle_ele, "8.0", "0.25"))), "0.25") == 1.5);
+    CHECK(region_measure(read_mesh<2>(folder.write("a.1.ele", replaced(triangle_ele, "8.0", "0.25"))), "0.25") == 1.5);
   }
 }
 
@@ -208,9 +210,9 @@ TEST_CASE("read_mesh reads 1D meshes") {
   for (const char* name : {"gmsh", "medit", "triangle"}) {
     CHECK(detail::mesh_dimension(folder / name) == 1);
     const Mesh<1> mesh = read_mesh<1>(folder / name);
-    CHECK(region_size(mesh, 7) == 1);
-    CHECK(region_size(mesh, 8) == 2);
-    CHECK(boundary_size(mesh, 5) == 1);
+    CHECK(region_measure(mesh, 7) == 1);
+    CHECK(region_measure(mesh, 8) == 2);
+    CHECK(boundary_measure(mesh, 5) == 1);
   }
   CHECK(detail::mesh_dimension(folder.write("plane", freefem)) == 2);
 }
@@ -308,17 +310,17 @@ TEST_CASE("read_mesh reads what Gmsh writes with any options", "[gmsh][slow]") {
     CAPTURE(name);
     const Mesh<2> mesh = read_mesh<2>(folder / name);
     CHECK(mesh.boundaries().size() == 4);
-    CHECK(region_size(mesh, "all") == Approx(2));
-    CHECK(region_size(mesh, "right") == Approx(1));
-    CHECK(boundary_size(mesh, "cold wall") == Approx(1));
-    CHECK(boundary_size(mesh, "crack") == Approx(0.5));
-    CHECK(boundary_size(mesh, 11) == Approx(2));
+    CHECK(region_measure(mesh, "all") == Approx(2));
+    CHECK(region_measure(mesh, "right") == Approx(1));
+    CHECK(boundary_measure(mesh, "cold wall") == Approx(1));
+    CHECK(boundary_measure(mesh, "crack") == Approx(0.5));
+    CHECK(boundary_measure(mesh, 11) == Approx(2));
   }
   for (const char* name : {"bare.msh", "bare.mesh"}) {
     const Mesh<2> mesh = read_mesh<2>(folder / name);
     CHECK(mesh.boundaries().size() == 8);
-    CHECK(boundary_size(mesh, 8) == Approx(0.5));
-    CHECK(region_size(mesh, 2) == Approx(1));
+    CHECK(boundary_measure(mesh, 8) == Approx(0.5));
+    CHECK(region_measure(mesh, 2) == Approx(1));
   }
 }
 

@@ -6,9 +6,11 @@
 #include "io/scratch.hpp"
 #include "ptcfem/ptcfem.hpp"
 #include "support/catch.hpp"
+#include "support/mesh_checks.hpp"
 
 using namespace ptcfem;
 using namespace io_test;
+using namespace mesh_checks;
 
 TEST_CASE("a mesh from Gmsh is solved on, saved, opened by Gmsh and restarted from", "[gmsh][slow]") {
   const Scratch folder;
@@ -34,8 +36,8 @@ Save View[0] "text.msh"; Mesh.Binary = 1; Save View[0] "binary.msh";
     CAPTURE(name);
     const Solution<2> earlier = load<2>(folder / name);
     CHECK(earlier({1, 0.5}) == Approx(first.solution()({1, 0.5})).epsilon(1e-12));
-    CHECK(boundary_size(earlier.mesh(), "crack") == Approx(0.5));
-    CHECK(region_size(earlier.mesh(), "right") == Approx(1));
+    CHECK(boundary_measure(earlier.mesh(), "crack") == Approx(0.5));
+    CHECK(region_measure(earlier.mesh(), "right") == Approx(1));
     problem.initial_guess(earlier);
     const auto second = solve(problem, {.relative_tolerance = 0.02});
     CHECK(to_string(second.status()) == std::string("converged"));

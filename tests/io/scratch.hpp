@@ -73,27 +73,4 @@ ptcfem::Solution<Dim> interpolant(const ptcfem::Mesh<Dim>& mesh, const Function&
   return {mesh, values, radial_power};
 }
 
-/// The length of a boundary, or the number of its points in 1D.
-template <int Dim>
-double boundary_size(const ptcfem::Mesh<Dim>& mesh, const ptcfem::Label& label) {
-  const auto pieces = ptcfem::detail::pieces_of(mesh.boundaries(), label, "boundary");
-  double size = 0;
-  for (const auto& [ends, piece] : mesh.facets()) {
-    if (std::find(pieces.begin(), pieces.end(), piece) == pieces.end()) continue;
-    size += Dim == 1 ? 1 : (mesh.vertices()[ends.front()] - mesh.vertices()[ends.back()]).norm();
-  }
-  return size;
-}
-
-template <int Dim>
-double region_size(const ptcfem::Mesh<Dim>& mesh, const ptcfem::Label& label) {
-  const auto pieces = ptcfem::detail::pieces_of(mesh.regions(), label, "region");
-  double size = 0;
-  for (ptcfem::Index c = 0; c < mesh.cell_count(); ++c) {
-    if (std::find(pieces.begin(), pieces.end(), mesh.cell_pieces()[c]) == pieces.end()) continue;
-    size += ptcfem::detail::cell_measure<Dim>(mesh.vertices(), mesh.cells()[c]);
-  }
-  return size;
-}
-
 }  // namespace io_test
