@@ -1,4 +1,7 @@
 // The branches of −Δu = λu − u³ on (−1, 1)² that leave u = 0 at π²/2, 5π²/4 (double) and 2π², with a solution of each.
+//
+//   examples/run ginzburg_landau_branches
+
 #include <cmath>
 #include <iostream>
 #include <numbers>

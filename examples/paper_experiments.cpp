@@ -2,7 +2,7 @@
 // the pictures are the paper's figures: the residual against the number of vertices, and the mesh at ε = 1e-7.
 //
 //   examples/run paper_experiments
-//   build/bin/paper_experiments 100000     # the vertex limit
+//   examples/run paper_experiments 100000  # the vertex limit
 
 #include <iostream>
 #include <ptcfem/ptcfem.hpp>

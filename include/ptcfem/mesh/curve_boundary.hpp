@@ -14,6 +14,9 @@
 namespace ptcfem {
 namespace detail {
 
+template <class Function>
+concept PointMap = (std::is_invocable_r_v<Point<2>, const Function&, const Point<2>&>);
+
 /// The shape of facets that are chords of a circle.
 inline FacetPiece circular_piece(const Circle& circle) {
   if (!(circle.radius > 0) || !std::isfinite(circle.radius) || !circle.centre.allFinite()) {
@@ -75,10 +78,8 @@ inline Mesh<2> curve_boundary(const Mesh<2>& mesh, const Label& label, const Cir
 
 /// The same for any curve. project(x) is the point of the curve nearest to x, or close to that; it is copied, and may
 /// be called from several threads at once.
-template <class Projection>
-requires std::is_invocable_r_v < Point<2>,
-const Projection&,
-    const Point<2>& > Mesh<2> curve_boundary(const Mesh<2>& mesh, const Label& label, Projection project) {
+template <detail::PointMap Projection>
+Mesh<2> curve_boundary(const Mesh<2>& mesh, const Label& label, Projection project) {
   return detail::give_shape(mesh, label, {false, std::move(project), std::nullopt});
 }
 
