@@ -2,7 +2,7 @@
 //
 //   benchmark_bandwidth [VERTICES [EPS]]      (1e6 and 1e-7 unless given; OMP_NUM_THREADS sets the threads)
 //
-// Every kernel is charged with each byte of its arrays once, as the triad is.
+// Every loop is charged with each byte of its arrays once, as the triad is. A sweep of the smoother is two loops.
 
 #include <algorithm>
 #include <chrono>
@@ -85,14 +85,19 @@ void measure(const ptcfem::SymmetricMatrix& matrix) {
   const Eigen::VectorXd given = ones(n);
   Eigen::VectorXd x = ones(n);
   Eigen::VectorXd residual = ones(n);
-  const ptcfem::detail::Multiplier multiply(graph);
-  ptcfem::detail::LineSmoother smoother(matrix, ptcfem::detail::Adjacency(graph));
-  smoother.factorize(matrix, x);
+  const ptcfem::detail::EntrySchedule schedule(graph);
+  ptcfem::detail::LineSmoother smoother(matrix, schedule);
+  smoother.factorize(matrix, schedule, x);
+  const auto sweep = [&] {
+    find_residual(schedule, matrix, given, x, residual);
+    smoother.correct(1, residual, x);
+  };
 
+  const double product_bytes = 24.0 * n + 16.0 * graph.edge_count();  // the diagonal, x and y; an entry and its ends
+  const double line_bytes = 44.0 * n;  // the order, the factors, the residual, and x read and written
   race({{"triad", 24.0 * length, triad},
-        {"product", 28.0 * n + 12.0 * graph.edge_count(), [&] { multiply(matrix, given, x); }},
-        {"smoother", 24.0 * n + static_cast<double>(smoother.bytes_read()),
-         [&] { smoother.presmooth(given, x, residual); }}},
+        {"product", product_bytes, [&] { multiply(schedule, matrix, given, x); }},
+        {"smoother", product_bytes + 8.0 * n + line_bytes, sweep}},
        n);
 }
 

@@ -71,12 +71,12 @@ double product_seconds(const ptcfem::Solution<2>& solution) {
                                        Eigen::VectorXd::Constant(graph->edge_count(), -1),
                                        std::vector<std::uint8_t>(graph->vertex_count())};
   const ptcfem::detail::ThreadScope threads(1);
-  ptcfem::detail::Multiplier multiply(*graph);
+  const ptcfem::detail::EntrySchedule schedule(*graph);
   Eigen::VectorXd product(graph->vertex_count());
   std::array<double, 21> seconds{};
   for (double& one : seconds) {
     const auto start = Clock::now();
-    multiply(matrix, solution.values(), product);
+    ptcfem::detail::multiply(schedule, matrix, solution.values(), product);
     one = seconds_since(start);
   }
   if (!product.allFinite()) throw std::runtime_error("the product is not finite");

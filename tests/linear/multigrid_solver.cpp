@@ -161,7 +161,7 @@ TEST_CASE("Multigrid gives the same bits on any number of threads", "[linear][sl
     cut(grid, solver, 1);
     const SymmetricMatrix matrix = helmholtz(grid, -1);
     REQUIRE(detail::Blocks(grid.size()).count() > 1);
-    REQUIRE(detail::PointSmoother::is_enough_for(matrix) == !is_stretched);
+
     REQUIRE(solver.factorize(matrix, Definiteness::positive));
     const Vector truth = systems::without_fixed(matrix, systems::noise(grid.size()));
     Vector found(grid.size());

@@ -63,6 +63,7 @@ class Deflation {
   }
 
   void move_to(const Vector& values) {
+    at().note_arrival();
     at().values = values;
     at().space.constrain(at().values);
     at().relinearise();

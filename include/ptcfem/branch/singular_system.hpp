@@ -145,6 +145,7 @@ class SingularSystem {
   bool move(const Vector& du, double dp) {
     const double p = std::clamp(bench_.parameter + dp, bench_.family.low, bench_.family.high);
     if (p != bench_.parameter + dp && ++refusals_ > 2) return false;
+    at_.note_arrival();
     at_.values += du;
     bench_.set_parameter(p);
     at_.relinearise();

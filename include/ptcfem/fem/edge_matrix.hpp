@@ -51,23 +51,17 @@ struct EdgeMatrix {
 
   /// vᵀAv.
   [[nodiscard]] double square(const EdgeGraph& graph, const Vector& v) const {
-    return parallel_sum(graph.vertex_count(), [&](Index i) {
-      double row = 0;
-      for (Index e = graph.first[i]; e < graph.first[i + 1]; ++e) row += off_diagonal[e] * v[graph.head[e]];
-      return v[i] * (diagonal[i] * v[i] + 2 * row);
-    });
+    const auto product = [&](Index e) { return off_diagonal[e] * v[graph.tail[e]] * v[graph.head[e]]; };
+    return weighted_square(diagonal, v) + 2 * parallel_sum(graph.edge_count(), product);
   }
 
   /// vᵀAv when all rows of A sum to zero. Differences keep the digits that a large constant in v would cancel.
   [[nodiscard]] double square_of_differences(const EdgeGraph& graph, const Vector& v) const {
-    return std::max(0.0, parallel_sum(graph.vertex_count(), [&](Index i) {
-                      double row = 0;
-                      for (Index e = graph.first[i]; e < graph.first[i + 1]; ++e) {
-                        const double difference = v[graph.head[e]] - v[i];
-                        row -= off_diagonal[e] * difference * difference;
-                      }
-                      return row;
-                    }));
+    const double sum = parallel_sum(graph.edge_count(), [&](Index e) {
+      const double difference = v[graph.head[e]] - v[graph.tail[e]];
+      return off_diagonal[e] * difference * difference;
+    });
+    return std::max(0.0, -sum);
   }
 };
 

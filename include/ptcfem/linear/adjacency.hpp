@@ -1,15 +1,15 @@
 #pragma once
 
+#include <numeric>
 #include <span>
 #include <vector>
 
-#include "ptcfem/linear/blocks.hpp"
+#include "ptcfem/linear/entry_schedule.hpp"
 #include "ptcfem/linear/raw_array.hpp"
-#include "ptcfem/mesh/edge_graph.hpp"
 
 namespace ptcfem::detail {
 
-/// All neighbours of each vertex, lower ones too, in ascending order.
+/// All neighbours of each vertex, lower ones too.
 class Adjacency {
  public:
   struct Neighbour {
@@ -19,41 +19,23 @@ class Adjacency {
 
   explicit Adjacency(const EdgeGraph& graph)
       : first_(large_array<Index>(graph.first.size() + 1)), neighbours_(2 * graph.head.size()) {
-    const Blocks blocks(graph.vertex_count());
-    const Crossings crossings = find_crossings(graph, blocks);
+    const EntrySchedule schedule(graph);
     // first_[v + 1] is the next free place of v, and so ends as the first place of v + 1.
-    for_crossings(crossings, [&](const Coupling& entry) { ++first_[entry.head + 2]; });
-    parallel_tasks(blocks.count(), [&](Index block) {
-      const Index end = blocks.end(block);
-      for (Index edge = graph.first[blocks.begin(block)], stop = graph.first[end]; edge < stop; ++edge) {
-        if (graph.head[edge] < end) ++first_[graph.head[edge] + 2];
-      }
-    });
-    for (Index v = 0, lower = 0; v < graph.vertex_count(); ++v)
-      first_[v + 1] = (lower += first_[v + 1]) + graph.first[v];
-
-    for_crossings(crossings, [&](const Coupling& entry) { add(entry.head, {entry.tail, entry.edge}); });
-    parallel_tasks(blocks.count(), [&](Index block) {
-      for (Index v = blocks.begin(block), end = blocks.end(block); v < end; ++v) {
-        for (Index edge = graph.first[v], stop = graph.first[v + 1]; edge < stop; ++edge) {
-          const Index head = graph.head[edge];
-          add(v, {head, edge});
-          if (head < end) add(head, {v, edge});
-        }
-      }
-    });
+    schedule.for_entries([](Index) {}, [&](Index v, Index, Index) { ++first_[v + 2]; });
+    std::partial_sum(first_.begin(), first_.end(), first_.begin());
+    schedule.for_entries([](Index) {},
+                         [&](Index v, Index other, Index edge) {
+                           neighbours_[first_[v + 1]++] = {other, edge};
+                         });
     first_.pop_back();
   }
 
   [[nodiscard]] Index vertex_count() const { return static_cast<Index>(first_.size()) - 1; }
-  [[nodiscard]] Index degree(Index vertex) const { return first_[vertex + 1] - first_[vertex]; }
   [[nodiscard]] std::span<const Neighbour> operator[](Index vertex) const {
-    return {neighbours_.data() + first_[vertex], static_cast<std::size_t>(degree(vertex))};
+    return {neighbours_.data() + first_[vertex], neighbours_.data() + first_[vertex + 1]};
   }
 
  private:
-  void add(Index vertex, Neighbour neighbour) { neighbours_[first_[vertex + 1]++] = neighbour; }
-
   std::vector<Index> first_;
   RawArray<Neighbour> neighbours_;
 };

@@ -28,7 +28,7 @@ class ConjugateGradients {
  public:
   enum class Outcome { converged, negative_curvature, stalled };
 
-  explicit ConjugateGradients(const EdgeGraph& graph) : size_(graph.vertex_count()), multiply_(graph) {}
+  explicit ConjugateGradients(const EdgeGraph& graph) : size_(graph.vertex_count()), schedule_(graph) {}
 
   /// A vector that is free until the next solve.
   Eigen::VectorXd& scratch() { return provide(image_); }
@@ -38,7 +38,7 @@ class ConjugateGradients {
   void set_matrix(const SymmetricMatrix& matrix, Definiteness definiteness) {
     matrix_ = &matrix;
     positive_ = definiteness == Definiteness::positive;
-    soft_modes_.set_matrix(matrix, multiply_, provide(direction_), provide(image_));
+    soft_modes_.set_matrix(matrix, schedule_, provide(direction_), provide(image_));
   }
 
   Outcome solve(Hierarchy& hierarchy, const Eigen::VectorXd& right_side, Eigen::VectorXd& x, double tolerance) {
@@ -61,14 +61,15 @@ class ConjugateGradients {
 
   Outcome iterate(Hierarchy& hierarchy, const Eigen::VectorXd& right_side, Eigen::VectorXd& x, double tolerance) {
     const double unit = start(right_side, x);
+    const int sweeps = tolerance < 1e-3 ? 3 : 1;  // a long way is safer in fewer, stronger cycles
     StoppingRule rule(tolerance, positive_ ? 1 : 2);
     for (double last_product = 0; iterations_ < most_iterations;) {
-      hierarchy.cycle(residual_, preconditioned_, image_);
+      hierarchy.cycle(sweeps, residual_, preconditioned_, image_);
       const double product = inner_product(residual_, preconditioned_);
       if (product == 0) return (residual_.array() == 0).all() ? Outcome::converged : Outcome::stalled;
       const double hidden = soft_modes_.hidden_energy(preconditioned_, std::abs(product));
       turn(iterations_++ == 0 ? 0 : product / last_product);
-      multiply_(*matrix_, direction_, image_);
+      multiply(schedule_, *matrix_, direction_, image_);
       const double curvature = inner_product(direction_, image_);
       const double step = product / curvature;
       if (positive_ && (curvature < 0 || product < 0)) return Outcome::negative_curvature;
@@ -109,7 +110,7 @@ class ConjugateGradients {
   }
 
   Index size_;
-  Multiplier multiply_;
+  EntrySchedule schedule_;
   const SymmetricMatrix* matrix_ = nullptr;
   bool positive_ = true;
   SoftModeGuard soft_modes_;

@@ -64,9 +64,8 @@ class EnvelopeFactor {
 
   /// Returns D.
   const Eigen::VectorXd& factorize(const SymmetricMatrix& matrix) {
-    blocks_.reserve(first_.back());
-    if (blocks_.empty()) prefer_huge_pages(blocks_.data(), first_.back() * sizeof(Block));
-    blocks_.assign(first_.back(), Block::Zero());
+    if (blocks_.empty()) blocks_ = large_array<Block>(first_.back());
+    std::fill(blocks_.begin(), blocks_.end(), Block::Zero());
     pivots_.resize(4 * column_count());
     permuted_.resize(4 * column_count());
     for (Index k = size(); k < 4 * column_count(); ++k) entry(k, k) = 1;

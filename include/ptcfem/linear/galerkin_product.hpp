@@ -15,7 +15,7 @@ namespace ptcfem::detail {
 /// The pattern of Pᵀ·A·P. For nested meshes it is that of the coarse mesh, and need not be computed.
 inline EdgeGraph galerkin_pattern(const Adjacency& fine, const Prolongation& prolongation,
                                   const Restriction& restriction) {
-  EdgeGraph graph{{0}, {}};
+  EdgeGraph graph{{0}, {}, {}};
   std::vector<Index> seen_from(prolongation.coarse_count(), -1);
   std::vector<Index> reached_from(prolongation.fine_count(), -1);
   for (Index row = 0; row < prolongation.coarse_count(); ++row) {
@@ -30,6 +30,7 @@ inline EdgeGraph galerkin_pattern(const Adjacency& fine, const Prolongation& pro
       for (const Adjacency::Neighbour& neighbour : fine[child.vertex]) reach(neighbour.vertex);
     }
     std::sort(graph.head.begin() + graph.first.back(), graph.head.end());
+    graph.tail.resize(graph.head.size(), row);
     graph.first.push_back(graph.edge_count());
   }
   return graph;

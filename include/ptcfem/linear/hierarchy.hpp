@@ -57,13 +57,15 @@ class Hierarchy {
     return bottom_.factorize(coarsest, definiteness);
   }
 
-  /// One V-cycle from x = 0. It is a symmetric operator, and positive definite if the matrix is.
-  void cycle(const Eigen::VectorXd& right_side, Eigen::VectorXd& x, Eigen::VectorXd& scratch, std::size_t depth = 0) {
+  /// One V-cycle from x = 0, with more sweeps on each coarser level. It is a symmetric operator, and positive definite
+  /// if the matrix is.
+  void cycle(int sweeps, const Eigen::VectorXd& right_side, Eigen::VectorXd& x, Eigen::VectorXd& scratch,
+             std::size_t depth = 0) {
     if (depth == levels_.size()) return bottom_.substitute(x = right_side);
     Level& level = levels_[depth];
-    level.descend(right_side, x, scratch);
-    cycle(level.coarse_right_side, level.coarse_x, level.coarse_scratch, depth + 1);
-    level.ascend(right_side, x, scratch);
+    level.descend(sweeps, right_side, x, scratch);
+    cycle(sweeps + 1, level.coarse_right_side, level.coarse_x, level.coarse_scratch, depth + 1);
+    level.ascend(sweeps, right_side, x, scratch);
   }
 
   /// The entries on all levels over those on the finest.

@@ -1,14 +1,16 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <cmath>
 #include <memory>
+#include <numbers>
 #include <optional>
 #include <utility>
 
 #include "ptcfem/linear/coarsening.hpp"
 #include "ptcfem/linear/galerkin_product.hpp"
 #include "ptcfem/linear/line_smoother.hpp"
-#include "ptcfem/linear/point_smoother.hpp"
+#include "ptcfem/linear/multiply.hpp"
 
 namespace ptcfem::detail {
 
@@ -32,31 +34,20 @@ class Level {
   /// Whether `plan` was called, and with a matrix that had most of the strong couplings of this one. They are few
   /// while pseudo-time steps are short, or many vertices are fixed.
   [[nodiscard]] bool suits(const SymmetricMatrix& matrix) const {
-    return (lines_ || points_) && strong_share(matrix) <= strong_share_ + 0.03 && !frees_many(matrix);
+    return smoother_ && strong_share(matrix) <= strong_share_ + 0.03 && !frees_many(matrix);
   }
 
-  /// Chooses the smoother, and the coarse vertices if no mesh gives them.
+  /// Chooses the lines, and the coarse vertices if no mesh gives them.
   void plan(const SymmetricMatrix& matrix) {
     strong_share_ = strong_share(matrix);
-    const bool needs_lines = !PointSmoother::is_enough_for(matrix);
-    std::optional<Adjacency> adjacency;
-    if (needs_lines || algebraic_) adjacency.emplace(*matrix.graph);
-    lines_.reset();
-    points_.reset();
-    if (needs_lines) {
-      lines_.emplace(matrix, *adjacency);
-    } else {
-      points_.emplace(*matrix.graph);
-    }
+    if (!schedule_) schedule_.emplace(*matrix.graph);
+    smoother_.emplace(matrix, *schedule_);
     if (restriction_ && !algebraic_) return;
     if (algebraic_) {
-      prolongation_ = Coarsening(matrix, *adjacency).prolongation();
-      left_out_ = matrix.fixed;
+      coarsen(matrix);
+    } else {
+      restriction_.emplace(prolongation_);
     }
-    restriction_.emplace(prolongation_);
-    if (algebraic_)
-      coarse_.graph = std::make_shared<const EdgeGraph>(galerkin_pattern(*adjacency, prolongation_, *restriction_));
-    adjacency.reset();
     product_.reset();
     coarse_.diagonal = large_vector(prolongation_.coarse_count());
     coarse_.off_diagonal = large_vector(coarse_.graph->edge_count());
@@ -68,7 +59,8 @@ class Level {
 
   /// Returns false if the smoother finds that the matrix is not positive definite.
   bool factorize(const SymmetricMatrix& matrix, Eigen::VectorXd& scratch) {
-    if (!(lines_ ? lines_->factorize(matrix, scratch) : points_->factorize(matrix, scratch))) return false;
+    matrix_ = &matrix;
+    if (!smoother_->factorize(matrix, *schedule_, scratch)) return false;
     if (!product_) product_.emplace(*coarse_.graph);
     product_->compute(matrix, prolongation_, *restriction_, coarse_);
     if (prolongation_.fine_count() > largest_kept_work_space) product_.reset();
@@ -76,20 +68,20 @@ class Level {
   }
 
   /// Smooths from x = 0 and makes the residual the coarse right side.
-  void descend(const Eigen::VectorXd& right_side, Eigen::VectorXd& x, Eigen::VectorXd& scratch) {
-    lines_ ? lines_->presmooth(right_side, x, scratch) : points_->presmooth(right_side, x, scratch);
+  void descend(int sweeps, const Eigen::VectorXd& right_side, Eigen::VectorXd& x, Eigen::VectorXd& scratch) {
+    smoother_->solve(weight(0, sweeps), right_side, x);
+    for (int i = 1; i < sweeps; ++i) smooth(weight(i, sweeps), right_side, x, scratch);
+    find_residual(*schedule_, *matrix_, right_side, x, scratch);
     parallel_for(prolongation_.coarse_count(), [&](Index v) {
       coarse_right_side[v] = coarse_.fixed[v] != 0 ? 0 : combine((*restriction_)[v], scratch);
     });
   }
 
-  /// Adds the coarse solution to x and smooths again, which also returns the fixed vertices to 0.
-  void ascend(const Eigen::VectorXd& right_side, Eigen::VectorXd& x, Eigen::VectorXd& scratch) {
-    parallel_for(prolongation_.fine_count(), [&](Index v) {
-      x[v] += combine(prolongation_[v], coarse_x);
-      scratch[v] = right_side[v];
-    });
-    lines_ ? lines_->postsmooth(scratch, x) : points_->postsmooth(scratch, x);
+  /// Adds the coarse solution to x and smooths again.
+  void ascend(int sweeps, const Eigen::VectorXd& right_side, Eigen::VectorXd& x, Eigen::VectorXd& scratch) {
+    parallel_for(prolongation_.fine_count(),
+                 [&](Index v) { x[v] += matrix_->fixed[v] != 0 ? 0 : combine(prolongation_[v], coarse_x); });
+    for (int i = 0; i < sweeps; ++i) smooth(weight(i, sweeps), right_side, x, scratch);
   }
 
   Eigen::VectorXd coarse_right_side;
@@ -97,6 +89,24 @@ class Level {
   Eigen::VectorXd coarse_scratch;
 
  private:
+  /// One over a root of Chebyshev's polynomial of the fourth kind, which smooths best for its degree.
+  static double weight(int sweep, int sweeps) {
+    return std::pow(std::sin(std::numbers::pi * (sweep + 1) / (2 * sweeps + 1)), -2);
+  }
+
+  void smooth(double factor, const Eigen::VectorXd& right_side, Eigen::VectorXd& x, Eigen::VectorXd& scratch) const {
+    find_residual(*schedule_, *matrix_, right_side, x, scratch);
+    smoother_->correct(factor, scratch, x);
+  }
+
+  void coarsen(const SymmetricMatrix& matrix) {
+    const Adjacency adjacency(*matrix.graph);
+    prolongation_ = Coarsening(matrix, adjacency).prolongation();
+    left_out_ = matrix.fixed;
+    restriction_.emplace(prolongation_);
+    coarse_.graph = std::make_shared<const EdgeGraph>(galerkin_pattern(adjacency, prolongation_, *restriction_));
+  }
+
   /// The share of strong couplings in a sample of the rows.
   static double strong_share(const SymmetricMatrix& matrix) {
     const EdgeGraph& graph = *matrix.graph;
@@ -120,8 +130,9 @@ class Level {
   std::vector<std::uint8_t> left_out_;  // the vertices that algebraic coarsening found fixed, and gave no parents
   double strong_share_ = 0;
   Prolongation prolongation_;
-  std::optional<LineSmoother> lines_;  // one of these two
-  std::optional<PointSmoother> points_;
+  const SymmetricMatrix* matrix_ = nullptr;
+  std::optional<EntrySchedule> schedule_;
+  std::optional<LineSmoother> smoother_;
   std::optional<Restriction> restriction_;
   std::optional<GalerkinProduct> product_;
   SymmetricMatrix coarse_;

@@ -16,8 +16,11 @@ template <class Item>
 class RawArray {
  public:
   RawArray() = default;
-  explicit RawArray(std::size_t size) : items_(new Item[size]), size_(size) {
-    prefer_huge_pages(data(), size * sizeof(Item));
+  explicit RawArray(std::size_t size) : size_(size) {
+    allocate_large(size * sizeof(Item), [&] {
+      items_.reset(new Item[size]);
+      return data();
+    });
   }
 
   [[nodiscard]] std::size_t size() const { return size_; }

@@ -47,12 +47,12 @@ class StoppingRule {
 class SoftModeGuard {
  public:
   /// Finds the negative row sums. Both vectors are scratch space.
-  void set_matrix(const SymmetricMatrix& matrix, const Multiplier& multiply, Eigen::VectorXd& ones,
+  void set_matrix(const SymmetricMatrix& matrix, const EntrySchedule& schedule, Eigen::VectorXd& ones,
                   Eigen::VectorXd& sums) {
     const Index size = matrix.graph->vertex_count();
     constexpr double unknown = std::numeric_limits<double>::quiet_NaN();  // spreads to the rows that lack an entry
     parallel_for(size, [&](Index v) { ones[v] = matrix.fixed[v] != 0 ? unknown : 1; });
-    multiply(matrix, ones, sums);
+    multiply(schedule, matrix, ones, sums);
     const auto gain = [&](Index v) { return std::isless(sums[v], -1e-13 * matrix.diagonal[v]) ? -sums[v] : 0; };
     needed_ = parallel_max(size, gain) > 0;
     if (!needed_) return;

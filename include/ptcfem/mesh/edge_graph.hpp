@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <vector>
 
 #include "ptcfem/mesh/point.hpp"
@@ -12,6 +13,7 @@ namespace ptcfem {
 /// upper triangle of a P1 matrix in compressed rows, so an edge's number is the place of its matrix entry.
 struct EdgeGraph {
   std::vector<Index> first;  ///< the edges from vertex v to higher vertices are first[v] ≤ e < first[v + 1]
+  std::vector<Index> tail;   ///< the lower vertex of each edge
   std::vector<Index> head;   ///< the higher vertex of each edge
 
   /// The number of vertices.
@@ -22,6 +24,11 @@ struct EdgeGraph {
   /// The edge that joins two neighbouring vertices.
   [[nodiscard]] Index edge(Index a, Index b) const {
     Index found = first[std::min(a, b)];
+    if (constexpr int window = 6; found + window <= edge_count()) {  // most searches end here, without a branch
+      unsigned matches = 1U << window;
+      for (int i = 0; i < window; ++i) matches |= static_cast<unsigned>(head[found + i] == std::max(a, b)) << i;
+      found += std::countr_zero(matches);
+    }
     while (head[found] != std::max(a, b)) ++found;
     return found;
   }

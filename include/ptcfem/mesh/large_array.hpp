@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <cstddef>
+#include <cstdlib>
 #include <memory>
 #include <vector>
 
@@ -11,50 +12,71 @@
 #include <sys/mman.h>
 #endif
 
+// Faulting fresh memory in 4 KiB at a time can cost more than all that a solve computes in it. So Linux is asked for
+// huge pages. It is advice only, and changes no setting of the process.
+
 namespace ptcfem::detail {
 
-/// Prepares fresh memory that is about to be filled: faulting it in 4 KiB at a time costs several times as much as
-/// computing its entries. Linux is asked for huge pages, and for the small ones at both ends in one go.
-inline void prefer_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
+inline constexpr std::size_t small_page = std::size_t{1} << 12U;
+inline constexpr std::size_t huge_page = std::size_t{1} << 21U;
+
+inline void advise_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
 #if defined(__linux__) && defined(MADV_HUGEPAGE)
-  constexpr std::size_t small_page = std::size_t{1} << 12U;
-  constexpr std::size_t huge_page = std::size_t{1} << 21U;
-  if (bytes < 16 * small_page) return;
-  char* const begin = static_cast<char*>(std::align(small_page, small_page, memory, bytes));
-  char* const end = begin + (bytes - bytes % small_page);
-  const auto fault_in = []([[maybe_unused]] char* from, [[maybe_unused]] char* to) {
-#ifdef MADV_POPULATE_WRITE
-    madvise(from, to - from, MADV_POPULATE_WRITE);
+  if (memory != nullptr && std::align(small_page, small_page, memory, bytes) != nullptr)
+    madvise(memory, bytes - bytes % small_page, MADV_HUGEPAGE);
 #endif
-  };
-  char* const huge_begin = static_cast<char*>(std::align(huge_page, huge_page, memory, bytes));
-  if (huge_begin == nullptr) return fault_in(begin, end);
-  char* const huge_end = huge_begin + (bytes - bytes % huge_page);
-  madvise(huge_begin, huge_end - huge_begin, MADV_HUGEPAGE);
-  fault_in(begin, huge_begin);
-  fault_in(huge_end, end);
+}
+
+/// Leaves that advice on the stretch of the heap that the next arrays will come from, unless the last stretch still has
+/// room for so many bytes. glibc maps a first block of this size by itself, and takes the later ones from its heap.
+inline void prepare_heap([[maybe_unused]] std::size_t bytes) {
+#if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
+  constexpr std::size_t stretch = 31 << 20U;
+  thread_local std::size_t room = 0;
+  if (bytes > stretch) return;
+  for (int round = 0; round < 2 && bytes > room; ++round) {
+    void* const block = std::malloc(stretch);
+    advise_huge_pages(block, stretch);
+    std::free(block);
+  }
+  room = (bytes > room ? stretch : room) - bytes;
+#endif
+}
+
+/// Calls allocate(), which returns the address of so many bytes that are about to be filled.
+template <class Allocate>
+void allocate_large(std::size_t bytes, const Allocate& allocate) {
+  if (bytes >= small_page) prepare_heap(bytes);
+  void* const memory = allocate();
+  if (bytes < 2 * huge_page) return;
+  advise_huge_pages(memory, bytes);
   if (ThreadScope::count() == 1) return;
   // The threads share the first touch, even if one of them fills the memory.
   parallel_tasks(static_cast<Index>(bytes / huge_page), [&](Index page) {
-    for (std::size_t byte = 0; byte < huge_page; byte += small_page) huge_begin[page * huge_page + byte] = 0;
+    for (std::size_t byte = 0; byte < huge_page; byte += small_page)
+      static_cast<char*>(memory)[page * huge_page + byte] = 0;
   });
-#endif
 }
 
 /// A vector of value-initialised entries, which may be as many as a mesh has vertices or cells.
 template <class Entry>
 std::vector<Entry> large_array(std::size_t size) {
   std::vector<Entry> array;
-  array.reserve(size);
-  prefer_huge_pages(array.data(), size * sizeof(Entry));
+  allocate_large(size * sizeof(Entry), [&] {
+    array.reserve(size);
+    return array.data();
+  });
   array.resize(size);
   return array;
 }
 
 /// The same for an Eigen vector, whose entries are not initialised.
 inline Eigen::VectorXd large_vector(Eigen::Index size) {
-  Eigen::VectorXd vector(size);
-  prefer_huge_pages(vector.data(), size * sizeof(double));
+  Eigen::VectorXd vector;
+  allocate_large(size * sizeof(double), [&] {
+    vector.resize(size);
+    return vector.data();
+  });
   return vector;
 }
 

@@ -67,7 +67,12 @@ struct Topology {
     for_edges(mesh, [&](Index lower, Index) { ++edges.first[lower]; });
     std::partial_sum(edges.first.begin(), edges.first.end(), edges.first.begin());
     edges.head = large_array<Index>(edges.first.back());
-    for_edges(mesh, [&](Index lower, Index higher) { edges.head[--edges.first[lower]] = higher; });
+    edges.tail = large_array<Index>(edges.first.back());
+    for_edges(mesh, [&](Index lower, Index higher) {
+      const Index edge = --edges.first[lower];
+      edges.tail[edge] = lower;
+      edges.head[edge] = higher;
+    });
     parallel_for(mesh.vertex_count(), [&](Index v) {
       std::sort(edges.head.begin() + edges.first[v], edges.head.begin() + edges.first[v + 1]);
     });

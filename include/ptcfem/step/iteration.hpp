@@ -22,7 +22,6 @@ class Iteration {
     space.constrain(values);
     sampler = {problem.bounds, largest_magnitude(values)};
     choose_lumped_cells(space, sampler, values, lumping_threshold);
-    for (Vector* copy : {&arrival, &previous}) *copy = tabulate(size_of(values), [&](Index i) { return values[i]; });
     relinearise();
   }
   Iteration(const Iteration&) = delete;
@@ -65,12 +64,19 @@ class Iteration {
 
   /// Ends a decay that would go on until it underflows. If 0 is not the solution, the next steps leave it again.
   void restart_from_zero() {
+    note_arrival();
     values.setZero();
     space.constrain(values);
     previous = values;
     increment.setZero();
     relinearise();
     look_ahead();
+  }
+
+  /// Call before changing `values`. The copies wait until then, as the solve before it is the peak of memory.
+  void note_arrival() {
+    if (arrival.size() != 0) return;
+    for (Vector* copy : {&arrival, &previous}) *copy = tabulate(size_of(values), [&](Index i) { return values[i]; });
   }
 
   /// Call after changing `values`.
@@ -97,7 +103,7 @@ class Iteration {
 
   /// How the iterate has changed on this mesh.
   [[nodiscard]] Vector movement() const {
-    return tabulate(size_of(values), [&](Index i) { return values[i] - arrival[i]; });
+    return tabulate(size_of(values), [&](Index i) { return arrival.size() == 0 ? 0 : values[i] - arrival[i]; });
   }
 
   /// The length of a change by some units in the last place of every value.
@@ -117,7 +123,7 @@ class Iteration {
 
   StepReport step;              // the last one
   InnerProductWeights weights;  // of its pseudo-time
-  Vector arrival;               // the values that the mesh began with
+  Vector arrival;               // the values that the mesh began with; empty until they change
   Vector previous;              // u
   Vector increment;             // kδ
   Vector correction;            // one more step from u₊ with the same matrix; not taken after a nearly linear step
@@ -126,6 +132,7 @@ class Iteration {
 
  private:
   void advance() {
+    note_arrival();
     values.swap(previous);
     moved_ = true;
     parallel_for(size_of(values), [&](Index i) {

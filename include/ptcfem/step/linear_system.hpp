@@ -89,11 +89,11 @@ class LinearSystem {
       return mass == 0 ? sum : sum + mass * ((*mass_).*part)[i];
     };
     parallel_for(graph.vertex_count(), [&](Index i) {
-      const bool fixed = matrix_.fixed[i] != 0;
-      matrix_.diagonal[i] = fixed ? 1 : entry(&EdgeMatrix::diagonal, i) + rate * linearisation_.rate[i];
-      for (Index e = graph.first[i]; e < graph.first[i + 1]; ++e) {
-        matrix_.off_diagonal[e] = fixed || matrix_.fixed[graph.head[e]] != 0 ? 0 : entry(&EdgeMatrix::off_diagonal, e);
-      }
+      matrix_.diagonal[i] = matrix_.fixed[i] != 0 ? 1 : entry(&EdgeMatrix::diagonal, i) + rate * linearisation_.rate[i];
+    });
+    parallel_for(graph.edge_count(), [&](Index e) {
+      const bool is_fixed = matrix_.fixed[graph.tail[e]] != 0 || matrix_.fixed[graph.head[e]] != 0;
+      matrix_.off_diagonal[e] = is_fixed ? 0 : entry(&EdgeMatrix::off_diagonal, e);
     });
   }
 
