@@ -78,8 +78,9 @@ TEST_CASE("the promise holds on a slanted inner layer", "[slow]") {
 
 TEST_CASE("a slanted phase boundary that only its ends hold in place is found", "[slow]") {
   const double eps = GENERATE(1e-3, 1e-4);
-  INFO("eps " << eps);
-  const Point<2> across = Point<2>(std::cos(0.4), std::sin(0.4)) / std::sqrt(2 * eps);
+  const double angle = GENERATE(0.4, 1.2);
+  INFO("eps " << eps << ", angle " << angle);
+  const Point<2> across = Point<2>(std::cos(angle), std::sin(angle)) / std::sqrt(2 * eps);
   const auto front = [=](const Point<2>& x) { return std::tanh(across.dot(x - Point<2>(0.47, 0.5))); };
   const auto exact = [=](const Point<2>& x) {
     const double u = front(x);
@@ -87,12 +88,7 @@ TEST_CASE("a slanted phase boundary that only its ends hold in place is found", 
   };
   Problem problem(rectangle({0, 0}, {1, 1}), eps, [](auto u) { return u - u * u * u; });
   problem.dirichlet(front);
-  if (eps == 1e-3) {
-    check_promise(problem, 3e-2, exact);
-  } else {  // a known limit: the answer is within the tolerance, but the estimate may not earn trust
-    const auto result = solve(problem, {.relative_tolerance = 3e-2, .max_vertices = 20'000});
-    CHECK(testing::true_error(result.solution(), exact).relative() <= 3e-2);
-  }
+  check_promise(problem, 3e-2, exact);
 }
 
 TEST_CASE("the promise holds at a re-entrant corner with a layer", "[slow]") {

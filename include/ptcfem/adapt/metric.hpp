@@ -7,6 +7,7 @@
 
 #include "ptcfem/adapt/metric_curvature.hpp"
 #include "ptcfem/adapt/metric_grading.hpp"
+#include "ptcfem/fem/simplex.hpp"
 
 namespace ptcfem::detail {
 
@@ -17,7 +18,7 @@ template <int Dim>
 class ErrorMetric {
  public:
   explicit ErrorMetric(const MetricRequest<Dim>& request)
-      : mesh_(request.mesh), graph_(request.topology.graph), diameter_(diameter_of(request.mesh)) {
+      : mesh_(request.mesh), graph_(request.topology.graph), diameter_(extent(request.mesh)) {
     const std::vector<Curvature<Dim>> curvatures = curvatures_of(request);
     double largest = 0;
     for (const Curvature<Dim>& curvature : curvatures) {
@@ -87,16 +88,6 @@ class ErrorMetric {
     double width;
     double length;
   };
-
-  static double diameter_of(const Mesh<Dim>& mesh) {
-    Point<Dim> low = mesh.vertices()[0];
-    Point<Dim> high = low;
-    for (const Point<Dim>& vertex : mesh.vertices()) {
-      low = low.cwiseMin(vertex);
-      high = high.cwiseMax(vertex);
-    }
-    return (high - low).norm();
-  }
 
   [[nodiscard]] Need need_of(const Curvature<Dim>& curvature, double largest) const {
     constexpr double negligible = 1e-100;

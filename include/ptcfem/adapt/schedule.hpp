@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 namespace ptcfem::detail {
 
@@ -44,6 +45,7 @@ class Schedule {
   static constexpr int most_other_passes = 100;
   static constexpr double search_error = 0.15;  // a layer with this error can move, and is found again
   static constexpr double resolved_error = 0.35;
+  static constexpr double centred_shift = 0.05;
   static constexpr double margin = 1.1;  // in vertices, on what the estimate asks for
 
   template <class FittedError>
@@ -51,11 +53,7 @@ class Schedule {
     if (++other_passes_ > most_other_passes) {  // bisection is sure to reach the limit or the end of the precision
       return pass.vertices > 0.97 * pass.max_vertices ? Plan{} : top_up(pass, 2 * pass.vertices);
     }
-    // A weakly held layer sits off its place on the cuts of a coarser base. Only a new mesh centres it again.
-    if (Dim == 2 && pass.soft_shift > 0 && pass.vertices > 2e5 && pass.vertices < 0.9 * pass.max_vertices) {
-      const double wanted_growth = std::clamp(std::pow(pass.error / pass.wanted_error, Dim), 1.1, 2.0);
-      return remesh(pass.vertices * (last_plan_.action == Action::cut ? 1 : wanted_growth), pass.max_vertices);
-    }
+    if (const std::optional<Plan> plan = follow_soft_layer(pass)) return *plan;
     // Cuts that do not pay have freed a layer that stuck to the base. The next base is larger, and fits its new place.
     if (last_plan_.action == Action::cut && cuts_left_ > 0 && pass.error > 0.75 * before_.error) {
       floor_ = std::max(floor_, 1.5 * base_);
@@ -70,6 +68,26 @@ class Schedule {
     return is_searching(pass, fitted_error) ? search(pass, fitted_error) : approach(pass);
   }
 
+  /// A layer whose estimate is not trusted yet. While it stays in the middle of its cells, cuts converge steadily, and
+  /// a new mesh would only unsettle it. Once it has left them, a large mesh is fitted anew.
+  [[nodiscard]] std::optional<Plan> follow_soft_layer(const Pass& pass) const {
+    if (Dim == 1 || pass.soft_shift == 0) return std::nullopt;
+    const bool was_cut = last_plan_.action == Action::cut;
+    if (pass.soft_shift < centred_shift) {
+      const bool is_far = pass.error > 1.15 * pass.wanted_error;
+      const bool pays = was_cut && cuts_left_ == 0 && is_far && pass.error < 0.75 * before_.error;
+      return pays && after_cuts(pass, 1) <= pass.max_vertices ? std::optional(Plan{Action::cut}) : std::nullopt;
+    }
+    if (pass.vertices <= 2e5 || pass.vertices >= 0.9 * pass.max_vertices) return std::nullopt;
+    const double growth = was_cut ? 1 : std::clamp(std::pow(pass.error / pass.wanted_error, Dim), 1.1, 2.0);
+    return remesh(growth * pass.vertices, pass.max_vertices);
+  }
+
+  /// Whether the last pass has gained so much more than its added vertices explain: the mesh has not found its shape.
+  [[nodiscard]] bool beats_order(const Pass& pass, double factor) const {
+    return pass.error < factor * before_.error * std::pow(before_.vertices / pass.vertices, 1.0 / Dim);
+  }
+
   /// The search goes on while a layer travels, or while remeshing at the same size still pays.
   template <class FittedError>
   bool is_searching(const Pass& pass, const FittedError& fitted_error) {
@@ -81,7 +99,7 @@ class Schedule {
     const bool straggles = travelled_passes_ > 30 && pass.soft_shift > 0.3;
     const bool travels =
         straggles || pass.movement > std::min(2 * (pass.error + before_.error), travelled_passes_ > 10 ? 0.4 : 1.0);
-    const bool improves = pass.error < 0.8 * before_.error * std::pow(before_.vertices / pass.vertices, 1.0 / Dim);
+    const bool improves = beats_order(pass, 0.8);
     idle_passes_ = travels || improves ? 0 : idle_passes_ + 1;
     travelled_passes_ += travels ? 1 : 0;
     if (travels) return true;
@@ -114,7 +132,7 @@ class Schedule {
 
     if (is_capped && cuts == 0) {
       const bool is_full = last_plan_.vertices == pass.max_vertices;
-      return is_full && attempts_ >= 2 ? Plan{} : grow(pass, pass.max_vertices);
+      return is_full && (attempts_ >= 2 || !beats_order(pass, 0.85)) ? Plan{} : grow(pass, pass.max_vertices);
     }
     for (int count = std::max(cuts - 1, 1); is_remeshed && count <= cuts + 1 && Dim == 2; ++count) {
       const double reached = after_cuts(pass, count);
@@ -181,7 +199,7 @@ class Schedule {
 
   /// A larger base costs time and saves vertices. When these are what limits the accuracy, a small mesh is not cut.
   static int cuts_for(double final_size, bool is_capped) {
-    const double least_base = std::max(8 * std::sqrt(final_size), is_capped ? 3000.0 : 0.0);
+    const double least_base = std::max(8 * std::sqrt(final_size), is_capped ? 2600.0 : 0.0);
     return Dim == 1 || final_size < 4 * least_base ? 0 : static_cast<int>(std::log2(final_size / least_base) / 2);
   }
 

@@ -29,30 +29,18 @@ class HierarchicalEstimator {
     double linearisation = iterate.iteration_error();
     if (linearisation > settled && !is_first(iterate)) return provisional(linearisation);
 
-    const bool is_stiff = stays_stiff(iteration);
-    const bool has_held = any_held(iteration);
-    bool singular = false;
-    if (!is_stiff || has_held || !was_newton(iterate.step())) {
-      singular = !newton_correction(iteration);
-      if (!singular)
-        linearisation = iteration.length(iteration.correction) / (1 - std::min(iterate.step().contraction, 0.5));
-      if (singular && iterate.step().contraction > 0.5)
-        linearisation = detail::largest_step_size * iteration.correction_length;
+    Jacobian jacobian{.is_stiff = stays_stiff(iteration), .has_held = any_held(iteration)};
+    if (!jacobian.is_stiff || jacobian.has_held || !was_newton(iterate.step())) {
+      jacobian.is_singular = !newton_correction(iteration);
+      linearisation = distance_left(iteration, jacobian, linearisation);
       if (linearisation > settled && last_.vertices > 0) return provisional(linearisation);
     }
     provisional_count_ = 0;
 
-    std::optional<detail::SquaredError> halved;
-    if (is_stiff && !has_held && !singular && may_halve(iterate.mesh())) {
-      halved = detail::error_after_halving(iteration, last_.bare_error);
-    }
-    Estimate result = halved ? Estimate{0, std::sqrt(halved->total), std::move(halved->by_cell)}
-                             : solve_for_error(iteration, goal, singular, is_stiff, has_held);
+    Estimate result = discretisation_error(iteration, goal, jacobian);
     result.linearisation = linearisation;
-    last_.bare_error = halved ? std::sqrt(halved->observed) : result.discretisation;
-    result.discretisation *= safety_factor;
-    if (last_.doubt > largest_doubt) limit_trust(iteration, result);
-    if (singular && linearisation > 0) result.trust_limit = result.discretisation / 2;
+    if (last_.doubt > detail::largest_doubt) limit_trust(iteration, result);
+    if (jacobian.is_singular && linearisation > 0) result.trust_limit = result.discretisation / 2;
     const bool may_end = result.total() <= std::min(goal.tolerance, result.trust_limit) ||
                          iterate.mesh().vertex_count() > 0.9 * goal.max_vertices;
     if (linearisation <= goal.settled(result.discretisation) && (may_end || is_alert_))
@@ -66,7 +54,13 @@ class HierarchicalEstimator {
  private:
   /// Covers what P2 and the inexact solves miss. It rests on measurement.
   static constexpr double safety_factor = 1.25;
-  static constexpr double largest_doubt = detail::largest_doubt;
+
+  /// What is known of the linearisation at the iterate.
+  struct Jacobian {
+    bool is_stiff = false;  // no direction is soft
+    bool has_held = false;  // bounds hold some vertices
+    bool is_singular = false;
+  };
 
   template <int Dim>
   [[nodiscard]] bool is_first(const Iterate<Dim>& iterate) const {
@@ -79,13 +73,33 @@ class HierarchicalEstimator {
     return mesh.vertex_count() >= 4000 && mesh.cell_count() / (2.0 * Dim) == last_.cells && !is_alert_;
   }
 
+  /// From the iterate to the discrete solution, by the Newton correction if there is one.
   template <int Dim>
-  Estimate solve_for_error(detail::Iteration<Dim>& iteration, const Goal& goal, bool singular, bool is_stiff,
-                           bool has_held) {
-    detail::QuadraticError<Dim> error(iteration, singular, linear_tolerance_);
+  static double distance_left(const detail::Iteration<Dim>& iteration, const Jacobian& jacobian, double by_the_step) {
+    const double contraction = iteration.step.contraction;
+    if (!jacobian.is_singular) return iteration.length(iteration.correction) / (1 - std::min(contraction, 0.5));
+    return contraction > 0.5 ? detail::largest_step_size * iteration.correction_length : by_the_step;
+  }
+
+  template <int Dim>
+  Estimate discretisation_error(detail::Iteration<Dim>& iteration, const Goal& goal, const Jacobian& jacobian) {
+    std::optional<detail::SquaredError> halved;
+    if (jacobian.is_stiff && !jacobian.has_held && !jacobian.is_singular && may_halve(iteration.space.mesh)) {
+      halved = detail::error_after_halving(iteration, last_.bare_error);
+    }
+    Estimate result = halved ? Estimate{0, std::sqrt(halved->total), std::move(halved->by_cell)}
+                             : solve_for_error(iteration, goal, jacobian);
+    last_.bare_error = halved ? std::sqrt(halved->observed) : result.discretisation;
+    result.discretisation *= safety_factor;
+    return result;
+  }
+
+  template <int Dim>
+  Estimate solve_for_error(detail::Iteration<Dim>& iteration, const Goal& goal, const Jacobian& jacobian) {
+    detail::QuadraticError<Dim> error(iteration, jacobian.is_singular, linear_tolerance_);
     Estimate result{0, std::sqrt(error.squared_norm), std::move(error.squared_indicators)};
-    if (!is_stiff) examine_stiffness(iteration, error, goal.tolerance, result);
-    if (has_held && error.is_complete) add_held_force(iteration, goal, result);
+    if (!jacobian.is_stiff) examine_stiffness(iteration, error, goal.tolerance, result);
+    if (jacobian.has_held && error.is_complete) add_held_force(iteration, goal, result);
     return result;
   }
 
@@ -107,7 +121,7 @@ class HierarchicalEstimator {
       last_.stiffness = 0;
       return true;
     }
-    return last_.stiffness > detail::soft_limit && last_.doubt < largest_doubt / 8 &&
+    return last_.stiffness > detail::soft_limit && last_.doubt < detail::largest_doubt / 8 &&
            iteration.space.mesh.vertex_count() >= last_.vertices &&
            iteration.length(iteration.movement()) < 3 * last_.error;
   }
@@ -129,8 +143,8 @@ class HierarchicalEstimator {
     const bool was_too_loose = std::exchange(linear_tolerance_, fitting_tolerance) > 2 * fitting_tolerance;
     result.discretisation = std::sqrt(error.squared_norm + soft.missed);
     last_.stiffness = soft.stiffness;
-    last_.doubt = was_too_loose ? std::max(soft.doubt, 1.01 * largest_doubt) : soft.doubt;
-    if (soft.doubt <= largest_doubt || soft.bubbles.size() == 0) return;
+    last_.doubt = was_too_loose ? std::max(soft.doubt, 1.01 * detail::largest_doubt) : soft.doubt;
+    if (soft.doubt <= detail::largest_doubt || soft.bubbles.size() == 0) return;
 
     // The solution may be at its best where the soft direction is not.
     detail::Vector& indicators = result.squared_indicators;
@@ -150,7 +164,7 @@ class HierarchicalEstimator {
     if (result.total() <= iteration.rounding_level()) {
       result.trust_limit = has_moved ? 0 : detail::infinity;
     } else {
-      result.trust_limit = result.discretisation * std::sqrt(std::max(largest_doubt / last_.doubt, 0.2)) * 0.9;
+      result.trust_limit = result.discretisation * std::sqrt(std::max(detail::largest_doubt / last_.doubt, 0.2)) * 0.9;
     }
   }
 

@@ -25,6 +25,9 @@ inline constexpr double soft_limit = 0.1;
 /// Above this doubt, the estimate is not trusted.
 inline constexpr double largest_doubt = 0.45;
 
+/// Where the cells add less than this fraction to ν, they pin no part of a layer.
+inline constexpr double negligible_pinning = 0.08;
+
 /// Inverse iteration with the prepared Jacobian, from a start that has a part of every mode. Returns |ν|, and leaves
 /// φ with φᵀPφ = 1.
 template <int Dim>
@@ -102,16 +105,22 @@ SoftMode examine_soft_mode(Iteration<Dim>& iteration, const QuadraticError<Dim>&
   const double local = error.squared_norm - carried;
   const bool is_soft = soft.stiffness < soft_limit && local > std::pow(iteration.rounding_level(), 2);
   // The stiffness that pins a layer is about 5 times its squared relative error.
-  if (is_soft) soft.doubt = std::max(soft.doubt, 5 * squared_error_where_f_rises(iteration, error) / soft.stiffness);
+  const double pinning = is_soft ? 5 * squared_error_where_f_rises(iteration, error) / soft.stiffness : 0;
+  soft.doubt = std::max(soft.doubt, pinning);
   soft.missed = carried * (std::pow(1 - std::min(soft.doubt, largest_doubt), -2) - 1);
   if (!is_soft) return soft;
 
-  // Where no part of the layer can be pinned, a uniform cut shifts it by three times the error that is left.
-  const double expected_shift = soft.doubt < 0.08 ? 5 * carried : 0;
-  // The error along φ outweighs the local one.
-  soft.doubt = std::max(soft.doubt, largest_doubt * (carried + soft.missed) / (3.5 * local));
-  // The layer has moved on this mesh, and may have stopped only at the edge of its cells.
+  const double dominance = (carried + soft.missed) / (3.5 * local);  // above 1, the error along φ outweighs the rest
   const double shift = weighted_square(iteration.linearisation.growth, iteration.movement());
+  if (pinning < negligible_pinning && std::max(16 * carried, shift) < tolerance * tolerance) {
+    // A taut layer keeps most of its error along φ though nothing pins it, and that part can be twice its estimate.
+    if (dominance > 1) soft.missed = 3 * carried;
+    return soft;
+  }
+  // Where no part of the layer can be pinned, a uniform cut shifts it by three times the error that is left.
+  const double expected_shift = soft.doubt < negligible_pinning ? 5 * carried : 0;
+  soft.doubt = std::max(soft.doubt, largest_doubt * dominance);
+  // The layer has moved on this mesh, and may have stopped only at the edge of its cells.
   if (shift > std::max({local, expected_shift, 0.1 * tolerance * tolerance}))
     soft.doubt = std::max(soft.doubt, 1.01 * largest_doubt);
   return soft;
