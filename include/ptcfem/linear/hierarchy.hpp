@@ -53,8 +53,11 @@ class Hierarchy {
     }
     const SymmetricMatrix& coarsest = matrix(levels_.size());
     const auto& graph = direct() ? finest_ : coarsest.graph;
+    if (!direct() && is_close(coarsest, factored_)) return true;
     if (bottom_graph_ != graph) bottom_.set_mesh(bottom_graph_ = graph);
-    return bottom_.factorize(coarsest, definiteness);
+    const bool is_fit = bottom_.factorize(coarsest, definiteness);
+    factored_ = is_fit && !direct() && bottom_.negative_eigenvalues() == 0 ? coarsest : SymmetricMatrix{};
+    return is_fit;
   }
 
   /// One V-cycle from x = 0, with more sweeps on each coarser level. It is a symmetric operator, and positive definite
@@ -78,6 +81,20 @@ class Hierarchy {
  private:
   [[nodiscard]] const SymmetricMatrix& matrix(std::size_t depth) const {
     return depth == 0 ? *matrix_ : levels_[depth - 1].coarse();
+  }
+
+  /// Whether each row has changed by less than a tenth of its sum, which is the share of the reaction. Then the old
+  /// factor serves as well as a new one. Where f rises the sums are negative, and it never does.
+  static bool is_close(const SymmetricMatrix& matrix, const SymmetricMatrix& old) {
+    if (matrix.graph != old.graph) return false;
+    Eigen::VectorXd room = old.diagonal / 10 - (matrix.diagonal - old.diagonal).cwiseAbs();
+    EntrySchedule(*old.graph)
+        .for_entries([](Index) {},
+                     [&](Index row, Index, Index edge) {
+                       room[row] +=
+                           old.off_diagonal[edge] / 10 - std::abs(matrix.off_diagonal[edge] - old.off_diagonal[edge]);
+                     });
+    return (room.array() >= -1e-13 * old.diagonal.array()).all();
   }
 
   void restart() {
@@ -121,6 +138,7 @@ class Hierarchy {
   std::deque<Level> levels_;  // from fine to coarse
   CholeskySolver bottom_;
   std::shared_ptr<const EdgeGraph> bottom_graph_;
+  SymmetricMatrix factored_;  // the coarsest matrix that the bottom has factorised, if that is positive definite
 };
 
 }  // namespace ptcfem::detail

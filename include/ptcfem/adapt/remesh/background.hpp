@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <mutex>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -45,8 +46,7 @@ class Background {
       if (beyond == absent) break;
       cell = beyond;
     }
-    if (!locator_) locator_.emplace(mesh_);  // a hole or a corner is in the way
-    return locator_->nearest(point);
+    return locator().nearest(point);  // a hole or a corner is in the way
   }
 
   [[nodiscard]] Metric<2> metric_at(const Place& place) const {
@@ -69,6 +69,11 @@ class Background {
   }
 
  private:
+  const Locator<2>& locator() {
+    const std::lock_guard lock(mutex_);
+    return locator_ ? *locator_ : locator_.emplace(mesh_);
+  }
+
   [[nodiscard]] const Point<2>& origin(Index h) const { return vertices_[edges_[h].from]; }
 
   /// Twice the signed area between the point and each edge. The two cells at an edge agree on its sign.
@@ -119,6 +124,7 @@ class Background {
   std::vector<HalfEdge> edges_;
   Index most_steps_;
   double rounding_ = 0;
+  std::mutex mutex_;
   std::optional<Locator<2>> locator_;
 };
 

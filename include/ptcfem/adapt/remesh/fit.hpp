@@ -50,10 +50,9 @@ inline void fit(Triangulation& mesh, Index target, Index limit) {
   target = std::min(std::max(target, outline + target / 2), limit);
   even_out(mesh, target, limit);
   land(mesh, target);
-  Smoother smoother(mesh);
   for (int sweep = 0; sweep < 3; ++sweep) {
     if (sweep > 0) flip_edges(mesh);
-    smoother.sweep();
+    smooth(mesh);
   }
 }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "ptcfem/adapt/remesh/triangulation.hpp"
+#include "ptcfem/mesh/parallel.hpp"
 
 namespace ptcfem::detail {
 
@@ -51,25 +52,45 @@ inline bool violates_delaunay(const Triangulation& mesh, Index h) {
   return cotangent_c + cotangent_d < -0.01 * (std::abs(cotangent_c) + std::abs(cotangent_d));
 }
 
-/// Flips the edges of changed cells until they are Delaunay. With a metric that varies, flips can run in a circle, so
-/// each cell sets off a limited number.
+/// The edges of changed cells that are not Delaunay. Most are, so this is the greater part of the work.
+inline std::vector<std::vector<Index>> find_flips(const Triangulation& mesh) {
+  const Ranges ranges(mesh.edge_end());
+  std::vector<std::vector<Index>> found(ranges.count());
+  parallel_tasks(ranges.count(), [&](Index range) {
+    std::vector<Index> edges(ranges.end(range) - ranges.begin(range) + 1);
+    std::size_t count = 0;
+    for (Index h = ranges.begin(range), end = ranges.end(range); h < end; ++h) {  // a branch would be mispredicted
+      const Index twin = mesh.twin(h);
+      edges[count] = h;
+      count += static_cast<int>(twin > h) & static_cast<int>(!mesh.is_facet(h)) &
+               (mesh.unsettled[h / 3] | mesh.unsettled[std::max(twin, h) / 3]);
+    }
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+      const Index h = edges[kept] = edges[i];
+      kept += violates_delaunay(mesh, h) ? 1 : 0;
+    }
+    edges.resize(kept);
+    found[range] = std::move(edges);
+  });
+  return found;
+}
+
+/// Flips those edges, and the ones that this disturbs. With a metric that varies, flips can run in a circle, so each
+/// sets off a limited number.
 inline void flip_edges(Triangulation& mesh) {
   std::vector<Index> pending;
-  for (Index cell = 0; 3 * cell < mesh.edge_end(); ++cell) {
-    if (mesh.unsettled[cell] == 0 || mesh.from(3 * cell) == absent) continue;
-    const auto flip_if_wanted = [&](Index h) {
-      const Index twin = mesh.twin(h);
-      if (mesh.is_facet(h) || (twin / 3 > cell && mesh.unsettled[twin / 3] != 0)) return;  // that cell is yet to come
-      if (!violates_delaunay(mesh, h) || !flip(mesh, h)) return;
-      pending.insert(pending.end(), {next_edge(h), previous_edge(h), next_edge(twin), previous_edge(twin)});
-    };
-    for (Index h = 3 * cell; h < 3 * cell + 3; ++h) flip_if_wanted(h);
-    for (int allowance = 256; allowance > 0 && !pending.empty(); --allowance) {
-      const Index h = pending.back();
-      pending.pop_back();
-      if (h / 3 <= cell || mesh.unsettled[h / 3] == 0) flip_if_wanted(h);
+  for (const std::vector<Index>& edges : find_flips(mesh)) {
+    for (const Index first : edges) {
+      pending = {first};
+      for (int allowance = 128; allowance > 0 && !pending.empty(); --allowance) {
+        const Index h = pending.back();
+        const Index twin = mesh.twin(h);
+        pending.pop_back();
+        if (mesh.is_facet(h) || !violates_delaunay(mesh, h) || !flip(mesh, h)) continue;
+        pending.insert(pending.end(), {next_edge(h), previous_edge(h), next_edge(twin), previous_edge(twin)});
+      }
     }
-    pending.clear();
   }
   std::fill(mesh.unsettled.begin(), mesh.unsettled.end(), 0);
 }

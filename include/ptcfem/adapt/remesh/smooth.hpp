@@ -1,12 +1,15 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 #include <limits>
 #include <vector>
 
 #include "ptcfem/adapt/remesh/cell_error.hpp"
 #include "ptcfem/adapt/remesh/triangulation.hpp"
+#include "ptcfem/mesh/parallel.hpp"
 
 namespace ptcfem::detail {
 
@@ -16,12 +19,14 @@ class Smoother {
  public:
   explicit Smoother(Triangulation& mesh) : mesh_(mesh) {}
 
-  /// Takes one step of descent at each vertex that may move.
-  void sweep() {
-    for (Index v = 0; v < mesh_.site_end(); ++v) {
-      const Freedom freedom = mesh_.sites[v].freedom;
-      if (freedom == Freedom::anywhere || freedom == Freedom::along_facets) improve(v);
-    }
+  /// Takes one step of descent if is_own(neighbour) holds for all neighbours, and returns whether it does.
+  template <class IsOwn>
+  bool step(Index vertex, const IsOwn& is_own) {
+    mesh_.find_fan(vertex, fan_);
+    const auto has_own_apex = [&](Index h) { return is_own(mesh_.apex(h)); };
+    if (!is_own(mesh_.to(fan_.front())) || !std::all_of(fan_.begin(), fan_.end(), has_own_apex)) return false;
+    improve(mesh_.sites[vertex], fan_);
+    return true;
   }
 
  private:
@@ -33,9 +38,7 @@ class Smoother {
     double weight;
   };
 
-  void improve(Index vertex) {
-    Site& site = mesh_.sites[vertex];
-    const std::vector<Index>& fan = mesh_.fan(vertex);
+  void improve(Site& site, const std::vector<Index>& fan) {
     const Point<2> gradient = survey(site, fan);
     const Point<2> step = descent(site, fan.front(), gradient);
     const double slope = gradient.dot(step);
@@ -109,8 +112,35 @@ class Smoother {
   }
 
   Triangulation& mesh_;
+  std::vector<Index> fan_;
   std::vector<Wedge> wedges_;
   double present_error_ = 0;
 };
+
+/// One step at each vertex that may move. The old mesh's cells are numbered in compact patches, so ranges of them
+/// divide the vertices into parts. These are swept side by side, and the vertices between them afterwards.
+inline void smooth(Triangulation& mesh) {
+  const auto count = static_cast<Index>(std::bit_floor<std::uint32_t>(std::clamp(mesh.vertex_count / 2000, 1, 32)));
+  const Index cells_per_part = mesh.background.mesh().cell_count() / count + 1;
+  std::vector<Index> part_of(mesh.sites.size());
+  std::vector<std::vector<Index>> parts(count);
+  for (Index v = 0; v < mesh.site_end(); ++v) {
+    const Site& site = mesh.sites[v];
+    part_of[v] = site.host / cells_per_part;
+    if (site.freedom == Freedom::anywhere || site.freedom == Freedom::along_facets) parts[part_of[v]].push_back(v);
+  }
+  parallel_tasks(count, [&](Index part) {
+    Smoother smoother(mesh);
+    std::vector<Index> left;
+    for (const Index v : parts[part]) {
+      if (!smoother.step(v, [&](Index neighbour) { return part_of[neighbour] == part; })) left.push_back(v);
+    }
+    parts[part] = std::move(left);
+  });
+  Smoother smoother(mesh);
+  for (const std::vector<Index>& left : parts) {
+    for (const Index v : left) smoother.step(v, [](Index) { return true; });
+  }
+}
 
 }  // namespace ptcfem::detail

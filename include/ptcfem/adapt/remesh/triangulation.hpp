@@ -83,19 +83,23 @@ struct Triangulation {
            (!has_curves || (clears_curve(a, b, c, ab) && clears_curve(b, c, a, bc) && clears_curve(c, a, b, ca)));
   }
 
-  /// The half-edges that start at a vertex, counter-clockwise and from the boundary if there is one. Valid until the
-  /// next call.
-  const std::vector<Index>& fan(Index vertex) {
+  /// The half-edges that start at a vertex, counter-clockwise and from the boundary if there is one.
+  void find_fan(Index vertex, std::vector<Index>& fan) const {
     Index start = sites[vertex].edge;
     if (sites[vertex].freedom != Freedom::anywhere) {
       while (!is_facet(start)) start = next_edge(twin(start));
     }
-    fan_.clear();
+    fan.clear();
     Index h = start;
     do {
-      fan_.push_back(h);
+      fan.push_back(h);
       h = twin(previous_edge(h));
     } while (h != start && h != absent);
+  }
+
+  /// The same, valid until the next call.
+  const std::vector<Index>& fan(Index vertex) {
+    find_fan(vertex, fan_);
     return fan_;
   }
 
