@@ -166,7 +166,7 @@ TEST_CASE("The envelope and the sparse factor agree", "[linear]") {
 }
 
 TEST_CASE("Cholesky mends a tiny pivot, and refuses a singular matrix", "[linear]") {
-  const auto graph = std::make_shared<const EdgeGraph>(EdgeGraph{{0, 1, 1}, {1}});
+  const auto graph = std::make_shared<const EdgeGraph>(EdgeGraph{{0, 1, 1}, {0}, {1}});
   SymmetricMatrix matrix{graph, Vector::Constant(2, 1e-13), Vector::Ones(1), {0, 0}};
   CholeskySolver solver;
   solver.set_mesh(graph);

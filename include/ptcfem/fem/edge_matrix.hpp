@@ -1,6 +1,10 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
 
 #include "ptcfem/mesh/edge_graph.hpp"
 #include "ptcfem/mesh/large_array.hpp"
@@ -26,8 +30,15 @@ Vector tabulate(Index size, const Entry& entry) {
   return vector;
 }
 
+/// Σ aᵢ·bᵢ, vectorised and in a fixed order.
 inline double dot(const Vector& a, const Vector& b) {
-  return parallel_sum(size_of(a), [&](Index i) { return a[i] * b[i]; });
+  const Ranges ranges(size_of(a));
+  std::array<double, Ranges::most> parts{};
+  parallel_tasks(ranges.count(), [&](Index i) {
+    const Index length = ranges.end(i) - ranges.begin(i);
+    parts[i] = a.segment(ranges.begin(i), length).dot(b.segment(ranges.begin(i), length));
+  });
+  return std::accumulate(parts.begin(), parts.begin() + ranges.count(), 0.0);
 }
 
 /// Σ weightᵢ·vᵢ².

@@ -4,24 +4,13 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
 
+#include "ptcfem/fem/edge_matrix.hpp"
 #include "ptcfem/linear/hierarchy.hpp"
 #include "ptcfem/linear/multiply.hpp"
 #include "ptcfem/linear/stopping_rule.hpp"
 
 namespace ptcfem::detail {
-
-/// The sum of a[i]·b[i], vectorised and in a fixed order.
-inline double inner_product(const Eigen::VectorXd& a, const Eigen::VectorXd& b) {
-  const Ranges ranges(static_cast<Index>(a.size()));
-  std::array<double, Ranges::most> parts{};
-  parallel_tasks(ranges.count(), [&](Index i) {
-    const Index length = ranges.end(i) - ranges.begin(i);
-    parts[i] = a.segment(ranges.begin(i), length).dot(b.segment(ranges.begin(i), length));
-  });
-  return std::accumulate(parts.begin(), parts.end(), 0.0);
-}
 
 /// Conjugate gradients from x = 0, preconditioned by a V-cycle B, for the matrices of one mesh.
 class ConjugateGradients {
@@ -65,12 +54,12 @@ class ConjugateGradients {
     StoppingRule rule(tolerance, positive_ ? 1 : 2);
     for (double last_product = 0; iterations_ < most_iterations;) {
       hierarchy.cycle(sweeps, residual_, preconditioned_, image_);
-      const double product = inner_product(residual_, preconditioned_);
+      const double product = dot(residual_, preconditioned_);
       if (product == 0) return (residual_.array() == 0).all() ? Outcome::converged : Outcome::stalled;
       const double hidden = soft_modes_.hidden_energy(preconditioned_, std::abs(product));
       turn(iterations_++ == 0 ? 0 : product / last_product);
       multiply(schedule_, *matrix_, direction_, image_);
-      const double curvature = inner_product(direction_, image_);
+      const double curvature = dot(direction_, image_);
       const double step = product / curvature;
       if (positive_ && (curvature < 0 || product < 0)) return Outcome::negative_curvature;
       if (!std::isfinite(step)) return Outcome::stalled;

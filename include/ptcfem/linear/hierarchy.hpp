@@ -48,8 +48,7 @@ class Hierarchy {
     matrix_ = &finest;
     for (std::size_t depth = 0; depth < levels_.size(); ++depth) {
       if (!levels_[depth].suits(matrix(depth)) && !plan(depth)) return false;
-      if (!levels_[depth].factorize(matrix(depth), depth == 0 ? scratch : levels_[depth - 1].coarse_scratch))
-        return false;
+      if (!levels_[depth].factorize(matrix(depth), scratch)) return false;
     }
     const SymmetricMatrix& coarsest = matrix(levels_.size());
     const auto& graph = direct() ? finest_ : coarsest.graph;
@@ -67,7 +66,7 @@ class Hierarchy {
     if (depth == levels_.size()) return bottom_.substitute(x = right_side);
     Level& level = levels_[depth];
     level.descend(sweeps, right_side, x, scratch);
-    cycle(sweeps + 1, level.coarse_right_side, level.coarse_x, level.coarse_scratch, depth + 1);
+    cycle(sweeps + 1, level.coarse_right_side, level.coarse_x, scratch, depth + 1);
     level.ascend(sweeps, right_side, x, scratch);
   }
 

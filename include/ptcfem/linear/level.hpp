@@ -54,7 +54,6 @@ class Level {
     coarse_.fixed.resize(prolongation_.coarse_count());
     coarse_right_side = large_vector(prolongation_.coarse_count());
     coarse_x = large_vector(prolongation_.coarse_count());
-    coarse_scratch = large_vector(prolongation_.coarse_count());
   }
 
   /// Returns false if the smoother finds that the matrix is not positive definite.
@@ -86,7 +85,6 @@ class Level {
 
   Eigen::VectorXd coarse_right_side;
   Eigen::VectorXd coarse_x;
-  Eigen::VectorXd coarse_scratch;
 
  private:
   /// One over a root of Chebyshev's polynomial of the fourth kind, which smooths best for its degree.

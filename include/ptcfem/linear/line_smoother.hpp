@@ -6,6 +6,7 @@
 
 #include "ptcfem/linear/lines.hpp"
 #include "ptcfem/linear/raw_array.hpp"
+#include "ptcfem/mesh/processor.hpp"
 
 namespace ptcfem::detail {
 
@@ -17,7 +18,7 @@ class LineSmoother {
   LineSmoother(const SymmetricMatrix& matrix, const EntrySchedule& schedule)
       : lines_(matrix, schedule), factors_(lines_.vertices.size()) {}
 
-  /// Returns false if M, and hence the matrix, is not positive definite. `scratch` has its size.
+  /// Returns false if M, and hence the matrix, is not positive definite. `scratch` has at least its size.
   bool factorize(const SymmetricMatrix& matrix, const EntrySchedule& schedule, Eigen::VectorXd& scratch) {
     const double* const entries = matrix.off_diagonal.data();
     double* const sums = scratch.data();
@@ -25,7 +26,7 @@ class LineSmoother {
                          [=](Index row, Index, Index edge) { sums[row] += std::abs(entries[edge]); });
     std::atomic<bool> positive = true;
     for_tiles([&](Index begin, Index end) {
-      if (!eliminate(begin, end, sums, entries)) positive = false;
+      if (!eliminate(begin, end, matrix, sums)) positive = false;
     });
     return positive;
   }
@@ -33,18 +34,21 @@ class LineSmoother {
   /// x = weight·M⁻¹·residual.
   void solve(double weight, const Eigen::VectorXd& residual, Eigen::VectorXd& x) const {
     for_tiles([&, to = x.data()](Index begin, Index end) {
-      substitute(begin, end, residual.data(), to, [=](Index v, double value) { to[v] = weight * value; });
+      substitute(begin, end, residual.data(), to, to, [=](Index v, double value) { to[v] = weight * value; });
     });
   }
 
   /// x += weight·M⁻¹·residual. It uses up the residual.
   void correct(double weight, Eigen::VectorXd& residual, Eigen::VectorXd& x) const {
     for_tiles([&, to = x.data()](Index begin, Index end) {
-      substitute(begin, end, residual.data(), residual.data(), [=](Index v, double value) { to[v] += weight * value; });
+      substitute(begin, end, residual.data(), residual.data(), to,
+                 [=](Index v, double value) { to[v] += weight * value; });
     });
   }
 
  private:
+  static constexpr Index look_ahead = 200;  // rows; lines run across the numbering, where no processor foresees them
+
   struct Factor {
     double multiplier;
     double inverse_pivot;
@@ -61,10 +65,12 @@ class LineSmoother {
   }
 
   /// L·D·Lᵀ of a tile, given a_ii + Σ|a_ij| of each row. Returns whether D is positive.
-  bool eliminate(Index begin, Index end, const double* sums, const double* entries) {
+  bool eliminate(Index begin, Index end, const SymmetricMatrix& matrix, const double* sums) {
+    const RawArray<Index>& vertices = lines_.vertices;
     for (Index i = begin; i < end; ++i) {  // the cache misses overlap here, but would not in the recurrence
-      const Index edge = lines_.links[i];
-      factors_[i] = {entries[std::max(edge, 0)] * (edge == Lines::no_link ? 0 : 1), sums[lines_.vertices[i]]};
+      const bool is_linked = lines_.begins_line[i] == 0;
+      factors_[i] = {is_linked ? matrix.off_diagonal[matrix.graph->edge(vertices[i - 1], vertices[i])] : 0,
+                     sums[vertices[i]]};
     }
     bool positive = true;
     double inverse_pivot = 0;
@@ -80,13 +86,17 @@ class LineSmoother {
     return positive;
   }
 
-  /// Solves for a tile, and hands the result to store(vertex, value). `half_done` may be the residual.
+  /// Solves for a tile, and hands the result to store(vertex, value), which writes x. `half_done` may be the residual.
   template <class Store>
-  void substitute(Index begin, Index end, const double* residual, double* half_done, const Store& store) const {
+  void substitute(Index begin, Index end, const double* residual, double* half_done, const double* x,
+                  const Store& store) const {
     const Index* const vertices = lines_.vertices.data();
     const Factor* const factors = factors_.data();
+    const Index* const ahead = vertices + std::min(look_ahead, lines_.tile_starts.back() - end);
     double carried = 0;
     for (Index i = begin; i < end; ++i) {
+      prefetch(residual + ahead[i]);
+      prefetch(x + ahead[i]);
       carried = residual[vertices[i]] - factors[i].multiplier * carried;
       half_done[vertices[i]] = carried * factors[i].inverse_pivot;
     }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cmath>
 #include <cstdint>
 #include <utility>
 #include <vector>
@@ -17,81 +18,71 @@ namespace ptcfem::detail {
 /// fits the cache.
 class Lines {
  public:
-  static constexpr Index no_link = -1;
-
   Lines(const SymmetricMatrix& matrix, const EntrySchedule& schedule)
-      : vertices(matrix.diagonal.size()), links(matrix.diagonal.size()) {
-    const RawArray<Ties> ties = mutual_ties(*matrix.graph, strongest_offers(matrix, schedule));
-    std::vector<std::uint8_t> is_placed = large_array<std::uint8_t>(ties.size());
+      : vertices(matrix.diagonal.size()), begins_line(large_array<std::uint8_t>(vertices.size())) {
+    const RawArray<Links> links = mutual_links(strongest_offers(matrix, schedule));
+    std::vector<std::uint8_t> is_placed = large_array<std::uint8_t>(links.size());
     Index size = 0;
-    const auto follow = [&](Index from, Tie tie) {
-      while (is_placed[tie.vertex] == 0) {
-        is_placed[tie.vertex] = 1;
-        vertices[size] = tie.vertex;
-        links[size++] = tie.edge;
-        const Ties& next = ties[tie.vertex];
-        tie = next[next[0].vertex == std::exchange(from, tie.vertex) ? 1 : 0];
+    const auto follow = [&](Index from, Index to) {
+      while (is_placed[to] == 0) {
+        is_placed[to] = 1;
+        vertices[size++] = to;
+        from = std::exchange(to, links[to][0] ^ links[to][1] ^ from);  // the link that does not lead back
       }
     };
     for (Index seed = 0; seed < matrix.graph->vertex_count(); ++seed) {
       if (is_placed[seed] != 0) continue;
       if (size >= tile_starts.back() + tile_size) tile_starts.push_back(size);
       const Index begin = size;
-      follow(ties[seed][1].vertex, {seed, no_link});
+      begins_line[begin] = 1;
+      follow(links[seed][1], seed);
       std::reverse(vertices.data() + begin, vertices.data() + size);
-      std::reverse(links.data() + begin + 1, links.data() + size);
-      follow(seed, ties[seed][1]);
+      follow(seed, links[seed][1]);
     }
     tile_starts.push_back(size);
   }
 
   RawArray<Index> vertices;  // line after line
-  RawArray<Index> links;     // the edge to the vertex before, unless a line begins
+  std::vector<std::uint8_t> begins_line;
   std::vector<Index> tile_starts{0};
 
  private:
   static constexpr Index tile_size = 1024;
+  static constexpr double least_strength = 0.15;  // of −a_ij / a_ii, which is ¼ on a square grid
 
-  /// A strength in the upper half and an edge in the lower: a maximum finds both, without a branch.
+  /// A strength in the upper half and a neighbour in the lower: a maximum finds both, without a branch.
   using Offer = std::int64_t;
   using Offers = std::array<Offer, 2>;
+  using Links = std::array<Index, 2>;  // a vertex stands for its own missing links
 
-  struct Tie {
-    Index vertex;  // the vertex itself if there is no link
-    Index edge;
-  };
-  using Ties = std::array<Tie, 2>;
-
-  static Offer offer(double strength, Index edge) {
-    return (std::bit_cast<Offer>(strength) & -(Offer{1} << 32)) | static_cast<std::uint32_t>(edge);
+  static Offer offer(double strength, Index vertex) {
+    return (std::bit_cast<Offer>(strength) & -(Offer{1} << 32)) | vertex;
   }
 
   /// The two largest −a_ij of each row, if they are strong.
   static RawArray<Offers> strongest_offers(const SymmetricMatrix& matrix, const EntrySchedule& schedule) {
-    constexpr double least_strength = 0.15;  // of −a_ij / a_ii, which is ¼ on a square grid
     RawArray<Offers> offers(matrix.diagonal.size());
     schedule.for_entries(
-        [&](Index row) { offers[row].fill(offer(least_strength * std::abs(matrix.diagonal[row]), no_link)); },
-        [rows = offers.data(), entries = matrix.off_diagonal.data()](Index row, Index, Index edge) {
-          const Offer made = offer(-entries[edge], edge);
+        [&](Index row) { offers[row].fill(offer(least_strength * std::abs(matrix.diagonal[row]), row)); },
+        [rows = offers.data(), entries = matrix.off_diagonal.data()](Index row, Index column, Index edge) {
+          const Offer made = offer(-entries[edge], column);
           const auto [best, second] = rows[row];
           rows[row] = {std::max(best, made), std::max(second, std::min(best, made))};
         });
     return offers;
   }
 
-  /// The edges that both of their ends have chosen.
-  static RawArray<Ties> mutual_ties(const EdgeGraph& graph, const RawArray<Offers>& offers) {
-    RawArray<Ties> ties(offers.size());
-    parallel_for(graph.vertex_count(), [&](Index v) {
-      for (int k = 0; k < 2; ++k) {
-        const Offer made = offers[v][k];
-        const auto edge = static_cast<Index>(made);
-        const Index other = edge == no_link ? v : graph.tail[edge] ^ graph.head[edge] ^ v;
-        ties[v][k] = {made >= offers[other][1] ? other : v, edge};
+  /// The links that both of their ends have chosen.
+  static RawArray<Links> mutual_links(const RawArray<Offers>& offers) {
+    RawArray<Links> links(offers.size());
+    const auto choice = [&](Index vertex, int rank) { return static_cast<Index>(offers[vertex][rank]); };
+    parallel_for(static_cast<Index>(offers.size()), [&](Index v) {
+      for (int rank = 0; rank < 2; ++rank) {
+        const Index other = choice(v, rank);
+        links[v][rank] = std::min(choice(other, 0) ^ v, choice(other, 1) ^ v) == 0 ? other : v;
       }
     });
-    return ties;
+    return links;
   }
 };
 

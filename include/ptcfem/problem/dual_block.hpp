@@ -1,5 +1,6 @@
 #pragma once
 
+#include "ptcfem/mesh/processor.hpp"
 #include "ptcfem/problem/dual.hpp"
 #include "ptcfem/problem/elementary.hpp"
 
@@ -10,10 +11,8 @@ inline constexpr int widest_vector = 8;
 
 #if defined(__x86_64__) && defined(__GNUC__) && !defined(_WIN32)
 #define PTCFEM_WIDE_KERNEL [[gnu::target("avx2,fma"), gnu::flatten]]
-inline bool can_run_wide_kernels() { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
 #else
 #define PTCFEM_WIDE_KERNEL
-inline bool can_run_wide_kernels() { return true; }
 #endif
 
 /// Fills as many whole vectors as fit in `count`, and returns the number of points done.
