@@ -80,5 +80,8 @@ def run_ptcfem(build: Path, case: Case, judged: bool, **settings: object) -> tup
     return Run(report["vertices"], report["seconds"], error), report["status"]
 
 
-def ptcfem(build: Path) -> Contestant:
-    return Contestant("ptcfem", 1, 1000, lambda case, nodes, judged: run_ptcfem(build, case, judged, vertices=nodes)[0])
+def ptcfem(build: Path, cut: bool) -> Contestant:
+    """A limit of about 10,000 vertices or less is remeshed in full, which takes longer than a larger one that ends with
+    a uniform cut. So the two have a ladder each, as FreeFEM's splits have."""
+    return Contestant("ptcfem, cut" if cut else "ptcfem", 1, 11_000 if cut else 1000,
+                      lambda case, nodes, judged: run_ptcfem(build, case, judged, vertices=nodes)[0])

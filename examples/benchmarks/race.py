@@ -60,7 +60,8 @@ class Race:
         self.build, self.out, self.rounds = build, out, rounds
         # The usual winners go first, so that the others can be dropped early.
         linear = [*map(contestants.freefem, (4, 8, 2, 1)), contestants.dealii(build, 1), contestants.fenics()]
-        self.classes = [linear if peers else [], [contestants.dealii(build, 2)] if peers else [], [contestants.ptcfem(build)]]
+        self.classes = [linear if peers else [], [contestants.dealii(build, 2)] if peers else [],
+                        [contestants.ptcfem(build, cut) for cut in (False, True)]]
         self.ladders: dict[Case, list[list[Ladder]]] = {}
         self.runs: dict[Case, dict[str, list[Run]]] = {}
         self.rows: list[Row] = []

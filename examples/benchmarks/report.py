@@ -75,9 +75,9 @@ def plot(path: Path, rows: list[Row], runs: dict[Case, dict[str, list[Run]]]) ->
         axes = figure.add_subplot(lines, columns, panel, title=f"{case.problem}, ε = {case.eps:.0e}",
                                   xlabel="seconds", ylabel="true error")
         for name, ladder in ladders.items():
-            family = name.split(" split")[0]
+            family = name.split(" split")[0].removesuffix(", cut")
             legend[family], = axes.loglog([run.seconds for run in ladder], [run.error for run in ladder], ".-",
-                                          color=colours[family], linewidth=2 if name == "ptcfem" else 1)
+                                          color=colours[family], linewidth=2 if family == "ptcfem" else 1)
         axes.tick_params(which="minor", labelbottom=False, labelleft=False)
         for row in rows:
             if row.case == case:
