@@ -27,8 +27,7 @@ class Hierarchy {
 
   void set_mesh(const std::shared_ptr<const EdgeGraph>& graph, const Ancestry* ancestry) {
     const bool refines = ancestry != nullptr && finest_ && ancestry->coarse_count == finest_->vertex_count();
-    const bool chain = graph->edge_count() < graph->vertex_count();  // 1D
-    if (chain || graph->vertex_count() <= (refines ? direct_limit_ / 12 : direct_limit_)) {
+    if (is_chain(*graph) || graph->vertex_count() <= (refines ? direct_limit_ / 12 : direct_limit_)) {
       levels_.clear();
     } else if (!refines) {
       restart();
@@ -55,7 +54,8 @@ class Hierarchy {
     if (!direct() && is_close(coarsest, factored_)) return true;
     if (bottom_graph_ != graph) bottom_.set_mesh(bottom_graph_ = graph);
     const bool is_fit = bottom_.factorize(coarsest, definiteness);
-    factored_ = is_fit && !direct() && bottom_.negative_eigenvalues() == 0 ? coarsest : SymmetricMatrix{};
+    factored_.graph.reset();
+    if (is_fit && !is_chain(*graph) && bottom_.negative_eigenvalues() == 0) factored_ = coarsest;
     return is_fit;
   }
 
@@ -81,6 +81,8 @@ class Hierarchy {
   [[nodiscard]] const SymmetricMatrix& matrix(std::size_t depth) const {
     return depth == 0 ? *matrix_ : levels_[depth - 1].coarse();
   }
+
+  static bool is_chain(const EdgeGraph& graph) { return graph.edge_count() < graph.vertex_count(); }  // 1D
 
   /// Whether each row has changed by less than a tenth of its sum, which is the share of the reaction. Then the old
   /// factor serves as well as a new one. Where f rises the sums are negative, and it never does.
@@ -137,7 +139,7 @@ class Hierarchy {
   std::deque<Level> levels_;  // from fine to coarse
   CholeskySolver bottom_;
   std::shared_ptr<const EdgeGraph> bottom_graph_;
-  SymmetricMatrix factored_;  // the coarsest matrix that the bottom has factorised, if that is positive definite
+  SymmetricMatrix factored_;  // the bottom's matrix; without a graph unless that is positive definite
 };
 
 }  // namespace ptcfem::detail

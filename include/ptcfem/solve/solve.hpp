@@ -40,7 +40,6 @@ template <int Dim, class AnyMethod>
 Result<Dim> solve_problem(const ProblemData<Dim>& stated, const Options& options, const AnyMethod& method) {
   check(options, stated.mesh.vertex_count());
   const ThreadScope threads(options.threads);
-
   const auto fitted = method.settings.prepares_start ? fit_to_jumps(stated, options.max_vertices) : std::nullopt;
   const ProblemData<Dim>& problem = fitted ? *fitted : stated;
   Start<Dim> start(problem, options.max_vertices, method.settings.needs_fine_start ? 6 : 1);
