@@ -68,8 +68,8 @@ class ResidualTerms {
     Block<Dim> f;  // at u, then at u₊
     for (Index q = 0; q < count; ++q) {
       f.x[q] = f.x[count + q] = interpolate(simplex.corners, rule[q].barycentric);
-      f.u[q] = interpolate(gather(iteration_.previous, cell), rule[q].barycentric);
       f.u[count + q] = interpolate(gather(iteration_.values, cell), rule[q].barycentric);
+      f.u[q] = f.u[count + q] - interpolate(gather(iteration_.increment, cell), rule[q].barycentric);
     }
     iteration_.sampler.evaluate(space_.problem.reaction.on(space_.mesh.cell_pieces()[c]), f, 2 * count);
     interior = linearisation = 0;

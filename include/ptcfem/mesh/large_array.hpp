@@ -12,6 +12,10 @@
 #include <sys/mman.h>
 #endif
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 // Faulting fresh memory in 4 KiB at a time can cost more than all that a solve computes in it. So Linux is asked for
 // huge pages. It is advice only, and changes no setting of the process.
 
@@ -40,6 +44,13 @@ inline void prepare_heap([[maybe_unused]] std::size_t bytes) {
     std::free(block);
   }
   room = (bytes > room ? stretch : room) - bytes;
+#endif
+}
+
+/// Gives the holes in the heap back to the system. For a peak of memory whose arrays are too long to fit them.
+inline void release_holes() {
+#ifdef __GLIBC__
+  malloc_trim(0);
 #endif
 }
 

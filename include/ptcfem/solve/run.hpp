@@ -182,6 +182,7 @@ class Run {
   [[nodiscard]] Status blame() const { return watchdog_.blame(!iteration_->is_finite || steps_since_non_finite_ < 10); }
 
   std::optional<Status> accept() {
+    iteration_->commit();
     ++steps_since_non_finite_;
     // A run that creeps along the edge of f's domain with ever shorter steps gets nowhere.
     if (decision_.step_size < 1e-200) return blame();

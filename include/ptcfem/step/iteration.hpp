@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "ptcfem/fem/lumping.hpp"
+#include "ptcfem/linear/raw_array.hpp"
 #include "ptcfem/step/controller.hpp"
 #include "ptcfem/step/linear_system.hpp"
 
@@ -53,6 +54,13 @@ class Iteration {
     relinearise();
   }
 
+  /// Makes the step final on a large mesh, whose estimate needs the memory.
+  void commit() {
+    if (size_of(values) <= largest_kept_work_space) return;
+    moved_ = false;
+    previous.resize(0);
+  }
+
   /// Whether f is linear between 0 and the iterate. If not, a solution may lie between them.
   [[nodiscard]] bool is_linear_near_zero() const {
     Linearisation at_zero;
@@ -73,10 +81,10 @@ class Iteration {
     look_ahead();
   }
 
-  /// Call before changing `values`. The copies wait until then, as the solve before it is the peak of memory.
+  /// Call before changing `values`. The copy waits until then, as the solve before it is a peak of memory.
   void note_arrival() {
     if (arrival.size() != 0) return;
-    for (Vector* copy : {&arrival, &previous}) *copy = tabulate(size_of(values), [&](Index i) { return values[i]; });
+    arrival = tabulate(size_of(values), [&](Index i) { return values[i]; });
   }
 
   /// Call after changing `values`.
@@ -124,7 +132,7 @@ class Iteration {
   StepReport step;              // the last one
   InnerProductWeights weights;  // of its pseudo-time
   Vector arrival;               // the values that the mesh began with; empty until they change
-  Vector previous;              // u
+  Vector previous;              // u, for retract()
   Vector increment;             // kδ
   Vector correction;            // one more step from u₊ with the same matrix; not taken after a nearly linear step
   double increment_length = 0;
@@ -133,6 +141,7 @@ class Iteration {
  private:
   void advance() {
     note_arrival();
+    if (previous.size() != values.size()) previous = large_vector(values.size());
     values.swap(previous);
     moved_ = true;
     parallel_for(size_of(values), [&](Index i) {
