@@ -9,6 +9,7 @@
 #include <functional>
 #include <optional>
 #include <random>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -54,8 +55,9 @@ struct RateLaw {
   double rate, half, inhibition, power, slant;
 };
 
-/// Finite volumes in the radius, graded towards the wall, and Euler steps that take the uptake as (uptake(u)/u)·u₊.
-/// They keep u positive at any step size. Nothing if u falls into the pole of −1/u².
+/// Finite volumes in the radius, graded towards the wall, and Euler steps that take the uptake along its tangent, or
+/// along its chord from 0 where that is steeper. They keep u positive at any step size. Nothing if u falls into the
+/// pole of −1/u².
 class TimeIntegration {
  public:
   static constexpr int count = 4000;
@@ -72,15 +74,20 @@ class TimeIntegration {
     std::vector<double> gain(count);
     std::vector<double> offset(count);
     double dt = 1e-3 * law.half / law.rate;
-    for (int step = 0; step < 20'000; ++step) {
+    for (int step = 0;; ++step) {
+      if (step == 20'000) throw std::runtime_error("the time integration has not settled");
       for (int i = 0; i < count; ++i) {  // Thomas's algorithm: uᵢ = gainᵢ·uᵢ₊₁ + offsetᵢ
         const double rate = law.rate * (1 + law.slant * radius(i) * radius(i));
         const double supplied = rate * law.supply() / (u[i] * u[i]);
         const double left = i == 0 ? 0 : link[i - 1];
-        const double pivot = volume[i] * (1 / dt + (rate * law.uptake(u[i]) + 2 * supplied) / u[i]) + link[i] +
-                             (i == 0 ? 0 : left * (1 - gain[i - 1]));
+        const double uptake = rate * law.uptake(u[i]);
+        const double slope = std::max(uptake, 1e6 * (rate * law.uptake(1.000001 * u[i]) - uptake)) / u[i];
+        const double pivot =
+            volume[i] * (1 / dt + slope + 2 * supplied / u[i]) + link[i] + (i == 0 ? 0 : left * (1 - gain[i - 1]));
         gain[i] = link[i] / pivot;
-        offset[i] = (volume[i] * (u[i] / dt + 3 * supplied) + (i == 0 ? 0 : left * offset[i - 1])) / pivot;
+        offset[i] = (volume[i] * (u[i] / dt + std::max(slope * u[i] - uptake, 0.0) + 3 * supplied) +
+                     (i == 0 ? 0 : left * offset[i - 1])) /
+                    pivot;
       }
       double change = 0;
       for (int i = count - 1; i >= 0; --i) {
