@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <array>
-#include <numeric>
+#include <cmath>
+#include <functional>
+#include <queue>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -10,8 +13,8 @@
 
 namespace ptcfem::detail {
 
-/// Nested dissection of a set of elements: a binary tree whose leaves are the elements, and whose every node is cut
-/// along a short line. It looks at adjacency alone, so stretched cells do not mislead it.
+/// Nested dissection of a set of elements: a binary tree whose leaves are the elements, and whose every node has a
+/// short outline. It grows from the leaves, and looks at adjacency alone, so stretched cells do not mislead it.
 class Dissection {
  public:
   static constexpr Index none = -1;
@@ -21,106 +24,120 @@ class Dissection {
     Index begin;
     Index end;
     std::array<Index, 2> children;
-    int depth;
 
     [[nodiscard]] bool is_leaf() const { return children[0] == none; }
+    [[nodiscard]] Index size() const { return end - begin; }
   };
 
   /// The neighbours of element e are neighbours[e·sides + i], or `none`.
-  Dissection(const std::vector<Index>& neighbours, int sides) : order(neighbours.size() / sides) {
-    std::iota(order.begin(), order.end(), 0);
-    Bisector bisector(neighbours, sides, order);
-    divide(bisector, 0, static_cast<Index>(order.size()), 0);
+  Dissection(const std::vector<Index>& neighbours, int sides) {
+    const std::vector<Patch> patches = Agglomeration(neighbours, sides).patches;
+    nodes.resize(patches.size());
+    order.resize(neighbours.size() / sides);
+    struct Place {
+      Index patch, node, begin;
+    };
+    const auto root = static_cast<Index>(patches.size()) - 1;
+    for (std::vector<Place> open{{root, root, 0}}; !open.empty();) {
+      const auto [number, node, begin] = open.back();
+      open.pop_back();
+      const Patch& patch = patches[number];
+      nodes[node] = {begin, begin + patch.area, {none, none}};
+      if (patch.area == 1) {
+        order[begin] = number;
+        continue;
+      }
+      const auto [left, right] = patch.parts;
+      nodes[node].children = {node - 2 * patches[right].area, node - 1};
+      open.push_back({left, nodes[node].children[0], begin});
+      open.push_back({right, node - 1, begin + patches[left].area});
+    }
   }
 
   std::vector<Index> order;
-  std::vector<Node> nodes;  ///< children before their parent
+  std::vector<Node> nodes;  ///< each after all its descendants, which lie together
 
  private:
-  /// Halves a set of elements where they are equally far from its two ends.
-  class Bisector {
-   public:
-    Bisector(const std::vector<Index>& neighbours, int sides, std::vector<Index>& order)
-        : neighbours_(neighbours), sides_(sides), order_(order), part_(order.size()), height_(order.size()) {}
-
-    /// Sorts the range into two parts, and returns where the second begins.
-    Index bisect(Index begin, Index end) {
-      const Index middle = begin + (end - begin) / 2;
-      if (end - begin == 2) return middle;
-      const Index one_end = sweep(begin, end, order_[begin], 0);
-      for (Index i = begin; i < end; ++i) height_[order_[i]] = 0;
-      sweep(begin, end, sweep(begin, end, one_end, 1), -1);
-      if (end - begin > least_smoothed) smooth(begin, end);
-      const auto is_lower = [&](Index a, Index b) { return std::pair(height_[a], a) < std::pair(height_[b], b); };
-      std::nth_element(order_.begin() + begin, order_.begin() + middle, order_.begin() + end, is_lower);
-      for (Index i = middle; i < end; ++i) part_[order_[i]] = middle;
-      return middle;
-    }
-
-   private:
-    static constexpr Index least_smoothed = 12;  // elements
-    static constexpr int smoothing_sweeps = 6;
-
-    template <class Visit>
-    void for_neighbours(Index element, Index part, const Visit& visit) const {
-      for (int side = 0; side < sides_; ++side) {
-        const Index other = neighbours_[element * sides_ + side];
-        if (other != none && part_[other] == part) visit(other);
-      }
-    }
-
-    /// Adds `sign` times the distance from the start to each height, and returns the farthest element.
-    Index sweep(Index begin, Index end, Index start, double sign) {
-      queue_.assign(1, {start, 0});
-      part_[start] = none;
-      for (std::size_t next = 0; next < queue_.size(); ++next) {  // NOLINT(modernize-loop-convert): it grows
-        const Index element = queue_[next].first;
-        const Index distance = queue_[next].second;
-        height_[element] += sign * distance;
-        for_neighbours(element, begin, [&](Index other) {
-          part_[other] = none;
-          queue_.emplace_back(other, distance + 1);
-        });
-      }
-      for (Index i = begin; i < end; ++i) {
-        if (part_[order_[i]] == begin) height_[order_[i]] = end - begin;  // not connected to the start
-        part_[order_[i]] = begin;
-      }
-      return queue_.back().first;
-    }
-
-    /// Averaging straightens the level lines, and breaks the ties.
-    void smooth(Index begin, Index end) {
-      for (int round = 0; round < smoothing_sweeps; ++round) {
-        for (Index i = begin; i < end; ++i) {
-          double sum = height_[order_[i]];
-          double count = 1;
-          for_neighbours(order_[i], begin, [&](Index other) {
-            sum += height_[other];
-            ++count;
-          });
-          height_[order_[i]] = sum / count;
-        }
-      }
-    }
-
-    const std::vector<Index>& neighbours_;
-    int sides_;
-    std::vector<Index>& order_;
-    std::vector<Index> part_;  // where the range of each element begins
-    std::vector<double> height_;
-    std::vector<std::pair<Index, Index>> queue_;
+  struct Contact {
+    Index patch;
+    Index length;  // the sides that both have
   };
 
-  Index divide(Bisector& bisector, Index begin, Index end, int depth) {
-    Node node{begin, end, {none, none}, depth};
-    if (end - begin > 1) {
-      const Index middle = bisector.bisect(begin, end);
-      node.children = {divide(bisector, begin, middle, depth + 1), divide(bisector, middle, end, depth + 1)};
+  /// An element, or the union of two earlier patches.
+  struct Patch {
+    Index area = 1;       // in elements
+    Index perimeter = 0;  // in sides that other elements have too
+    std::array<Index, 2> parts{none, none};
+    std::vector<Contact> contacts = {};
+    bool is_joined = false;
+  };
+
+  /// Always joins the two patches whose union costs the least.
+  struct Agglomeration {
+    Agglomeration(const std::vector<Index>& neighbours, int sides) {
+      const auto count = static_cast<Index>(neighbours.size() / sides);
+      patches.reserve(2 * count - 1);
+      for (Index element = 0; element < count; ++element) {
+        Patch patch;
+        for (int side = 0; side < sides; ++side) {
+          const Index other = neighbours[element * sides + side];
+          if (other != none && other != element) touch(patch, {other, 1});
+        }
+        add(std::move(patch));
+      }
+      while (!pairs.empty()) {
+        const auto [cost, a, b] = pairs.top();
+        pairs.pop();
+        if (!patches[a].is_joined && !patches[b].is_joined) join(a, b);
+      }
+      for (Index a = 0, waiting = none; a < static_cast<Index>(patches.size()); ++a) {  // parts that do not touch
+        if (patches[a].is_joined) continue;
+        if (waiting != none) join(waiting, a);
+        waiting = waiting == none ? a : none;
+      }
     }
-    nodes.push_back(node);
-    return static_cast<Index>(nodes.size()) - 1;
-  }
+
+    static void touch(Patch& patch, Contact contact) {
+      patch.perimeter += contact.length;
+      for (Contact& known : patch.contacts) {
+        if (known.patch == contact.patch) known.length += std::exchange(contact.length, 0);
+      }
+      if (contact.length > 0) patch.contacts.push_back(contact);
+    }
+
+    /// The cost is the growth of the Schur complements for each element. The logarithm keeps the tree balanced.
+    void add(Patch patch) {
+      const auto number = static_cast<Index>(patches.size());
+      for (const auto [neighbour, length] : patch.contacts) {
+        if (neighbour > number) continue;
+        const Patch& other = patches[neighbour];
+        const double area = patch.area + other.area;
+        const double growth = std::pow(patch.perimeter + other.perimeter - 2 * length, 2) -
+                              std::pow(patch.perimeter, 2) - std::pow(other.perimeter, 2);
+        pairs.emplace(growth / area + std::log(area), neighbour, number);
+      }
+      patches.push_back(std::move(patch));
+    }
+
+    void join(Index a, Index b) {
+      Patch both{patches[a].area + patches[b].area, 0, {a, b}};
+      for (const Index part : both.parts) {
+        patches[part].is_joined = true;
+        for (const Contact contact : std::exchange(patches[part].contacts, {})) {
+          if (contact.patch != a && contact.patch != b) touch(both, contact);
+        }
+      }
+      for (const auto [neighbour, length] : both.contacts) {
+        std::erase_if(patches[neighbour].contacts, [&](Contact old) { return old.patch == a || old.patch == b; });
+        patches[neighbour].contacts.push_back({static_cast<Index>(patches.size()), length});
+      }
+      add(std::move(both));
+    }
+
+    using Pair = std::tuple<double, Index, Index>;
+    std::vector<Patch> patches;
+    std::priority_queue<Pair, std::vector<Pair>, std::greater<>> pairs;
+  };
 };
 
 }  // namespace ptcfem::detail

@@ -83,7 +83,7 @@ class Multifrontal {
     std::size_t panel = 0;  // in `factors_`
   };
 
-  static constexpr int task_depth = 4;              // the subtrees at this depth are the tasks of the threads
+  static constexpr Index task_count = 24;           // about so many subtrees are the tasks of the threads
   static constexpr Index least_shared_size = 4096;  // unknowns; below, waking a thread costs more than it gains
 
   [[nodiscard]] std::span<Index> places_of(Index element) {
@@ -160,17 +160,26 @@ class Multifrontal {
   /// Calls a copy of visit(node) for each node after its children.
   template <class Visit>
   void from_the_leaves(const Visit& visit) const {
-    const int shared_depth = count_ < least_shared_size ? 0 : task_depth;
-    for (int depth = shared_depth; depth >= 0; --depth) {
-      std::vector<Index> tasks;
-      for (Index node = 0; node < static_cast<Index>(fronts_.size()); ++node) {
-        if (tree_.nodes[node].depth == depth) tasks.push_back(node);
+    const Index whole = tree_.nodes.back().size();
+    const Index largest_subtree = count_ < least_shared_size ? whole : 1 + 2 * whole / task_count;
+    std::vector<std::vector<Index>> rounds(1);  // the subtrees, then each node after the round of its children
+    std::vector<std::size_t> round_of(fronts_.size());
+    if (whole <= largest_subtree) rounds[0].push_back(2 * whole - 2);
+    for (Index node = 0; node < static_cast<Index>(fronts_.size()); ++node) {
+      if (tree_.nodes[node].size() <= largest_subtree) continue;
+      for (const Index child : tree_.nodes[node].children) {
+        if (round_of[child] == 0) rounds[0].push_back(child);
+        round_of[node] = std::max(round_of[node], round_of[child] + 1);
       }
+      rounds.resize(std::max(rounds.size(), round_of[node] + 1));
+      rounds[round_of[node]].push_back(node);
+    }
+    for (const std::vector<Index>& tasks : rounds) {
       parallel_tasks(static_cast<Index>(tasks.size()), [&](Index task) {
-        const Dissection::Node& top = tree_.nodes[tasks[task]];
-        const Index descendants = depth == shared_depth ? 2 * (top.end - top.begin - 1) : 0;
+        const Index top = tasks[task];
         Visit own = visit;
-        for (Index node = tasks[task] - descendants; node <= tasks[task]; ++node) own(node);
+        for (Index node = round_of[top] > 0 ? top : top + 2 - 2 * tree_.nodes[top].size(); node <= top; ++node)
+          own(node);
       });
     }
   }
@@ -188,8 +197,11 @@ class Multifrontal {
       add_element(tree_.order[node.begin], element = cleared(std::move(element)));
       const std::span<const Index> places = places_of(tree_.order[node.begin]);
       for (Index i = 0; i < element_size_; ++i) {
-        for (Index j = 0; places[i] != none && j < element_size_; ++j) {
-          if (places[j] != none) front(places[i], places[j]) += is_symmetric && j < i ? element(j, i) : element(i, j);
+        for (Index j = is_symmetric ? i : 0; places[i] != none && j < element_size_; ++j) {
+          if (places[j] == none) continue;
+          const bool is_mirrored = is_symmetric && places[j] < places[i];
+          const double copies = is_symmetric && places[j] == places[i] && j != i ? 2 : 1;  // of periodic partners
+          front(places[is_mirrored ? j : i], places[is_mirrored ? i : j]) += copies * element(i, j);
         }
       }
       return front;
