@@ -41,10 +41,11 @@ class JumpFinder {
     for (Index first = 0; first < runs * count; first += count) {
       sample([&](Index i) { return path((first + i) * step); }, count + 1, block);
       const auto rise = [&](Index i) { return block.value[i + 1] - block.value[i]; };
+      double noise = 0;
       for (Index i = 0; i < count; ++i) {
         const double expected = (rise(i == 0 ? 1 : i - 1) + rise(i + 1 == count ? i - 1 : i + 1)) / 2;
-        if (rise(i) == 0 || std::abs(rise(i) - expected) <= least_jump * std::abs(block.value[i])) continue;
-        const auto jump = narrow(path, (first + i) * step, (first + i + 1) * step);
+        if (rise(i) == 0 || std::abs(rise(i) - expected) <= least_jump * std::abs(block.value[i]) + noise) continue;
+        const auto jump = narrow(path, (first + i) * step, (first + i + 1) * step, noise);
         if (jump && (found.empty() || (*jump - found.back()).norm() > 16 * rounding())) found.push_back(*jump);
       }
     }
@@ -88,9 +89,10 @@ class JumpFinder {
   }
 
   /// Keeps to the quarter of the interval whose rise stands out most. Only at a jump does that excess stay as it is
-  /// all the way down to rounding; in a smooth layer, however steep, it fades.
+  /// all the way down to rounding; in a smooth layer, however steep, it fades. Where a formula cancels to its
+  /// rounding errors it stays too, but the values beside it do not. That raises `noise`.
   template <class Path>
-  [[nodiscard]] std::optional<Point<Dim>> narrow(const Path& path, double start, double end) const {
+  [[nodiscard]] std::optional<Point<Dim>> narrow(const Path& path, double start, double end, double& noise) const {
     Block<Dim> block;
     std::array<double, 4> earlier{};  // the excess in the last rounds
     for (int round = 0;; ++round) {
@@ -112,8 +114,24 @@ class JumpFinder {
       start = t[at];
       end = t[at + 1];
       if ((block.x[at + 1] - block.x[at]).norm() > rounding() && width > machine_epsilon * end) continue;
-      return excess > before / 4 ? std::optional(block.x[at + 1]) : std::nullopt;
+      if (!(excess > before / 4)) return std::nullopt;
+      if (stays_at(block.value[at], 0.75 * excess, path, start, -width) &&
+          stays_at(block.value[at + 1], 0.75 * excess, path, end, width))
+        return block.x[at + 1];
+      noise = 16 * excess;
+      return std::nullopt;
     }
+  }
+
+  /// Whether the formula keeps a value some way on from t, where rounding no longer blurs a jump.
+  template <class Path>
+  [[nodiscard]] bool stays_at(double level, double tolerance, const Path& path, double t, double step) const {
+    constexpr Index count = 12;
+    constexpr double apart = 1e4;  // steps
+    Block<Dim> block;
+    sample([&](Index i) { return path(t + (i + 1) * apart * step); }, count, block);
+    const auto differs = [&](double value) { return std::abs(value - level) > tolerance; };
+    return std::none_of(block.value.begin(), block.value.begin() + count, differs);
   }
 
   Formula<Dim> formula_;
