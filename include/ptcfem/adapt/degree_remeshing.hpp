@@ -37,6 +37,7 @@ class DegreeRemeshing {
     double most_growth = 3;      ///< of the cells in any other pass
     double least_gain = 0.7;     ///< a pass that leaves more of the excess has gained nothing
     double idle_tightening = 3;  ///< of the aim, after each such pass
+    double narrowing = 2;        ///< of ε; a front that narrows faster is pinned, and takes more steps in all
     int most_idle_passes = 6;    ///< in a row; then the degree rises, or the run ends
   };
 
@@ -56,6 +57,7 @@ class DegreeRemeshing {
       return start_on(problem, mesh ? mesh : problem.form.space.shared_mesh(), 1);
     }
     const double to_do = stage.is_search ? analysis.unresolved_measure : excess;
+    if (has_found_more(analysis, to_do)) least_to_do_ = infinity;
     idle_passes_ = to_do < parameters_.least_gain * least_to_do_ ? 0 : idle_passes_ + 1;
     if (idle_passes_ == 0) least_to_do_ = to_do;
     if (keeps_degree_low(problem, analysis)) return start_on(problem, problem.form.space.shared_mesh(), 1);
@@ -89,6 +91,16 @@ class DegreeRemeshing {
 
   [[nodiscard]] bool fits(const CurvedMesh<Dim>& mesh) const {
     return space_size(mesh, shared_->stage.last_degree) <= max_unknowns_;
+  }
+
+  /// A refinement cannot raise the error. If it raises the estimate, then a feature is coming into sight, such as the
+  /// end of a long strip. Rounding errors and the energy of a jump in the data rise for ever.
+  bool has_found_more(const ErrorAnalysis<Dim>& analysis, double to_do) {
+    constexpr double clear_rise = 1.3;
+    constexpr double above_rounding = 1e-7;
+    const bool has_risen = to_do > clear_rise * std::exchange(last_to_do_, to_do);
+    return has_risen && idle_passes_ > 0 && !shared_->stage.is_search && !analysis.jump &&
+           analysis.relative_error() > above_rounding;
   }
 
   /// The start on the next mesh. `gain` is the expected fall of the error.
@@ -128,12 +140,13 @@ class DegreeRemeshing {
                     std::pow(analysis.relative_error(), 1.0 * next / before - 1));
   }
 
-  /// Halves the width of the fronts, once the mesh lets them settle.
+  /// Narrows the fronts, once the mesh lets them settle.
   LagrangeStart<Dim> narrow_fronts(const LagrangeProblem<Dim>& problem, const ErrorAnalysis<Dim>& analysis) {
     Stage& stage = shared_->stage;
     ErrorForecast forecast{stage.degree, analysis.budget.indicators, analysis.budget.excess};
     if (forecast.excess <= parameters_.good_enough || idle_passes_ > 1) {
-      const double before = std::exchange(stage.diffusion_factor, std::max(stage.diffusion_factor / 4, 1.0));
+      const double before =
+          std::exchange(stage.diffusion_factor, std::max(stage.diffusion_factor / parameters_.narrowing, 1.0));
       forecast.excess *= std::pow(before / stage.diffusion_factor, stage.degree);
       least_to_do_ = infinity;
     }
@@ -190,6 +203,7 @@ class DegreeRemeshing {
   Walls walls_;
   Index max_unknowns_ = 0;
   double least_to_do_ = infinity;  // at this degree
+  double last_to_do_ = infinity;
   int idle_passes_ = 0;
   int passes_at_degree_ = 0;
 };
