@@ -42,19 +42,20 @@ class EnrichedEstimator {
     unwatched_steps_ = 0;
 
     shared_->analysis.reset();
-    const ErrorAnalysis<Dim>& analysis = shared_->analysis.emplace(problem, shared_->accuracy, shared_->stage,
-                                                                   shared_->corners, shared_->watches_soft_mode);
+    ErrorAnalysis<Dim>& analysis = shared_->analysis.emplace(problem, shared_->accuracy, shared_->stage,
+                                                             shared_->corners, shared_->watches_soft_mode);
     if (shared_->is_transient) {
       const bool has_outgrown_mesh = analysis.is_finite() && analysis.budget.excess > transient_excess;
       return has_outgrown_mesh ? ask_for_new_mesh(problem, 0) : Estimate{linearisation, last_error_};
     }
     if (!analysis.is_finite()) return ask_for_new_mesh(problem, linearisation);
-    last_error_ = analysis.errors[0];
     problem.expected_error = std::min(analysis.relative_error(), 1.0);
+    const bool has_converged = is_small_beside(2 * problem.expected_error);
+    if (has_converged) analysis.verify(problem);
+    last_error_ = analysis.errors[0];
     const double excess_before = std::exchange(last_excess_, analysis.budget.last_excess);
     const bool steps_help = idle_steps_ < 2 || (idle_steps_ < most_idle_steps && last_excess_ < 0.9 * excess_before);
-    if (!is_small_beside(2 * problem.expected_error) || (!analysis.has_settled && steps_help))
-      return {linearisation, last_error_};
+    if (!has_converged || (!analysis.has_settled && steps_help)) return {linearisation, last_error_};
     idle_steps_ = 0;
 
     // The analysis sees the error of the iteration too, so it must not count twice.

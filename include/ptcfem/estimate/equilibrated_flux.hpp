@@ -12,8 +12,9 @@
 
 namespace ptcfem::detail {
 
-/// A flux σ in H(div) and a potential w with f(u) + ∇·σ = c·(w − u) + r, where c = max(−f′, 0) and r has no mean on any
-/// cell. For every φ that vanishes where u is given, Prager and Synge's argument bounds the residual of u:
+/// A flux σ in H(div) and a potential w with f(u) + ∇·σ = c·(w − u) + r, where c = max(−f′, 0) and r is orthogonal on
+/// each cell to the polynomials of the potential. For every φ that vanishes where u is given, Prager and Synge's
+/// argument bounds the residual of u:
 ///
 ///     ∫f(u)φ − ε∇u·∇φ ≤ η·(∫ε|∇φ|² + cφ²)^(1/2),    η² = Σ (distance + remainder)² over the cells,
 ///
@@ -230,10 +231,19 @@ class EquilibratedFlux {
     const Constants constants(mesh_->map(cell), data.samples);
     squared_distances[cell] = distance;
     squared_boundary_distances[cell] = 0;
-    remainders[cell] = constants.poincare * std::sqrt(unbalanced);
+    const double by_gradient = projection_constant() * constants.reach;
+    remainders[cell] = std::min(by_gradient, constants.poincare) * std::sqrt(unbalanced);
     if (rises) absorbed = unbalanced / rate;
-    remainder_parts[cell] = {constants.reach / std::numbers::pi * std::sqrt(unbalanced), std::sqrt(absorbed)};
+    remainder_parts[cell] = {by_gradient * std::sqrt(unbalanced), std::sqrt(absorbed)};
     for (int side = 0; side <= Dim; ++side) add_side(u, cell, side, local, constants, data);
+  }
+
+  /// φ is within this times diameter·‖∇φ‖ of the polynomials of a degree below k. Those of degree n that are orthogonal
+  /// to all lower ones are eigenfunctions of the form ∫Σλᵢλⱼ(eᵢⱼ·∇φ)², over the edges eᵢⱼ, with the eigenvalue n(n +
+  /// Dim). Its integrand is a variance, and so at most (diameter·|∇φ|)²/4. A radial weight leaves only the mean.
+  [[nodiscard]] double projection_constant() const {
+    const int k = element_.basis.degree();
+    return 1 / std::max(std::numbers::pi, radial_power_ == 0 ? 2 * std::sqrt(k * (k + Dim)) : 0);
   }
 
   /// With a suitable constant m, ‖φ − m‖ ≤ poincare·|||φ|||, and diameter·‖∇φ‖ ≤ reach·|||φ||| on a cell.

@@ -17,8 +17,8 @@ namespace ptcfem::detail {
 /// What is known of the error of a solution in a Lagrange space.
 ///
 /// One more degree gives an estimate, says where and in which direction the mesh is too coarse, and gives the errors of
-/// the figures. Only if all that is within what the user allows come the dearer checks: a search of the data between
-/// the Gauss points, and for a semilinear problem the bound.
+/// the figures. Only if all that is within what the user allows come the dearer checks: for a semilinear problem the
+/// bound, and then a search of the data between the Gauss points.
 template <int Dim>
 class ErrorAnalysis {
  public:
@@ -35,28 +35,30 @@ class ErrorAnalysis {
     const double stiffness = may_be_soft ? softest_stiffness(form, *problem.solver()) : 0;
     problem.solver().reset();
 
-    double squared_growth = 0;
-    {
-      Enrichment<Dim> enriched(form, u.values, problem.is_ramping());
-      if (!enriched.is_finite) return;
-      const std::vector<Index> at_cells = corners.at_cells(problem.mesh());
-      const Vector weights = unseen_factors(form, at_cells);
-      estimate_norms(enriched, weights);
-      if (stage.is_search) look_for_layers(enriched, at_cells);
-      if (accuracy.has_figures && is_true_problem &&
-          (accuracy.digits > 0 || budget.last_excess <= 1 || stage.is_last()))
-        enter_figures(enriched, u, weights, problem.stride);
-      if (may_be_soft && budget.last_excess <= 1) distrust_if_pinned(enriched, stiffness);
-      if (!is_true_problem) budget.last_excess = infinity;
-      if (rises) squared_growth = enriched.fine.cell_squares(enriched.error, {.growth = 1}).sum();
-      error.emplace(LagrangeFields<Dim>{enriched.fine.space, u.field_count, enriched.error});
-      improved.emplace(
-          LagrangeFields<Dim>{enriched.fine.space, u.field_count, enriched.raised(u.values) + enriched.error});
-    }
-    if (!is_true_problem || !has_settled || budget.last_excess > 1) return;
-    add_hidden_data(form, u);
-    if (budget.last_excess <= 1 && form.model.system.is_semilinear && accuracy.has_tolerance())
-      prove(form, u, squared_growth);
+    Enrichment<Dim> enriched(form, u.values, problem.is_ramping());
+    if (!enriched.is_finite) return;
+    const std::vector<Index> at_cells = corners.at_cells(problem.mesh());
+    const Vector weights = unseen_factors(form, at_cells);
+    estimate_norms(enriched, weights);
+    if (stage.is_search) look_for_layers(enriched, at_cells);
+    if (accuracy.has_figures && is_true_problem && (accuracy.digits > 0 || budget.last_excess <= 1 || stage.is_last()))
+      enter_figures(enriched, u, weights, problem.stride);
+    if (may_be_soft && budget.last_excess <= 1) distrust_if_pinned(enriched, stiffness);
+    if (!is_true_problem) budget.last_excess = infinity;
+    if (rises) squared_growth_ = enriched.fine.cell_squares(enriched.error, {.growth = 1}).sum();
+    error.emplace(LagrangeFields<Dim>{enriched.fine.space, u.field_count, enriched.error});
+    improved.emplace(
+        LagrangeFields<Dim>{enriched.fine.space, u.field_count, enriched.raised(u.values) + enriched.error});
+  }
+
+  /// The dearer checks, for a solution that has settled and seems accurate enough.
+  void verify(const LagrangeProblem<Dim>& problem) {
+    if (!has_settled || budget.last_excess > 1) return;
+    const WeakForm<Dim>& form = problem.form;
+    const LagrangeFields<Dim> u = problem.fields();
+    const bool has_bound = form.model.system.is_semilinear && accuracy_.has_tolerance();
+    if (has_bound) prove(form, u);
+    if (budget.last_excess <= 1) add_hidden_data(form, u);
   }
 
   [[nodiscard]] bool is_finite() const { return error.has_value(); }
@@ -197,7 +199,6 @@ class ErrorAnalysis {
                              ? allowed_
                              : allowed_.cwiseMax(std::pow(10.0, -accuracy_.digits / 2.0) * gradient_norms);
     const Dense shares = hidden * units.cwiseAbs2().cwiseInverse().asDiagonal();
-    squared_hidden_ = hidden.sum();
     budget.add(shares, 4 * shares.sum(), 4 * shares.sum());  // they may take up half of the tolerance
     if (accuracy_.has_tolerance())
       budget.last_excess = std::max(budget.last_excess, errors.cwiseQuotient(allowed_).cwiseAbs2().maxCoeff());
@@ -211,17 +212,28 @@ class ErrorAnalysis {
            std::any_of(vertices.begin(), vertices.end(), [](const Point<Dim>& x) { return x[0] == 0; });
   }
 
-  /// With P = max(f′, 0), the error has |||e|||² ≤ η·|||e||| + ∫Pe², and only the last term is estimated.
-  void prove(const WeakForm<Dim>& form, const LagrangeFields<Dim>& u, double squared_growth) {
+  /// With P = max(f′, 0), the error has |||e|||² ≤ η·|||e||| + ∫Pe², and only the last term is estimated. What a flux
+  /// leaves unbalanced counts with the length of a needle, so there a higher degree gives a far smaller bound.
+  void prove(const WeakForm<Dim>& form, const LagrangeFields<Dim>& u) {
+    constexpr int most_added_degrees = 3;
+    constexpr double negligible = 0.5;  // the remainders over the distance
     const ProblemData<Dim>& stated = form.model.system.equations[0].stated;
-    const EquilibratedFlux<Dim> flux(
-        {stated, form.model.conditions[0], {stated.bounds, form.scales[0]}, u.space, u.field(0)}, u.space.degree() + 1);
-    const Vector squares = flux.squared_bounds() + squared_dirichlet_lifting(form, u);
-    const double eta = std::sqrt(squares.sum() + squared_hidden_);
+    const Approximation<Dim> given{
+        stated, form.model.conditions[0], {stated.bounds, form.scales[0]}, u.space, u.field(0)};
+    Vector squares;
+    for (int added = 1; added <= most_added_degrees; ++added) {
+      const EquilibratedFlux<Dim> flux(given, u.space.degree() + added);
+      const Vector found = flux.squared_bounds();
+      const bool gains = added == 1 || found.sum() < squares.sum() / 2;
+      if (added == 1 || found.sum() < squares.sum()) squares = found;
+      is_bound = std::isfinite(squares.sum()) && flux.is_monotone() && !touches_axis(stated);
+      const double distance = std::sqrt(flux.squared_distances.sum());
+      if (!gains || !(flux.remainders.norm() > negligible * distance) || distance > allowed_[0]) break;
+    }
+    squares += squared_dirichlet_lifting(form, u);
+    const double eta = std::sqrt(squares.sum());
     if (std::isfinite(eta)) {
-      const double soft = safety_factor * safety_factor * squared_growth;
-      errors[0] = eta / 2 + std::sqrt(eta * eta / 4 + soft);
-      is_bound = flux.is_monotone() && !touches_axis(stated);
+      errors[0] = eta / 2 + std::sqrt(eta * eta / 4 + safety_factor * safety_factor * squared_growth_);
     } else {
       errors[0] *= safety_factor / bound_factor;  // nothing but a rising f holds the level of u
     }
@@ -230,9 +242,9 @@ class ErrorAnalysis {
 
   const Accuracy<Dim>& accuracy_;
   Stage stage_;
-  Vector asked_;    // the error of each field that the tolerances allow
-  Vector allowed_;  // and that rounding does
-  double squared_hidden_ = 0;
+  Vector asked_;               // the error of each field that the tolerances allow
+  Vector allowed_;             // and that rounding does
+  double squared_growth_ = 0;  // ∫Pe²
 };
 
 }  // namespace ptcfem::detail

@@ -11,18 +11,15 @@
 
 namespace ptcfem::detail {
 
-/// Takes a polynomial from Gauss's points on a line to `count` evenly spaced ones: a row for each Gauss point.
+/// Takes a polynomial from the points of a Gauss–Jacobi rule on a line to `count` evenly spaced ones: a row for each
+/// Gauss point. α is 0 along a row of a cell's rule, and 1 across the rows.
 struct Resampling {
-  Resampling(int gauss_points, int count) : table(gauss_points, count) {
-    const Rule<1> rule = gauss_rule<1>(gauss_points);
+  Resampling(int gauss_points, int count, int alpha) : table(Dense::Ones(gauss_points, count)) {
+    const std::vector<double> roots = jacobi_roots(gauss_points, alpha, 0);
     for (int i = 0; i < gauss_points; ++i) {
-      for (int k = 0; k < count; ++k) {
-        table(i, k) = 1;
-        for (int j = 0; j < gauss_points; ++j) {
-          if (j != i)
-            table(i, k) *=
-                (place(k, count) - rule[j].barycentric[1]) / (rule[i].barycentric[1] - rule[j].barycentric[1]);
-        }
+      for (int j = 0; j < gauss_points; ++j) {
+        for (int k = 0; j != i && k < count; ++k)
+          table(i, k) *= (2 * place(k, count) - 1 - roots[j]) / (roots[i] - roots[j]);
       }
     }
   }
@@ -44,10 +41,12 @@ class HiddenTerms {
       : form_(form),
         values_(values),
         gauss_points_(form.space.degree() + 4),
-        own_(form.model, form.space, form.unknowns, cached<ShapeTables<Dim>>(form.space.degree(), gauss_points_)),
         spacing_(
             std::pow(form.model.system.mesh.measure() * varying_terms(form.model.system) / sample_count, 1.0 / Dim)) {
-    own_.integrand.needs_slopes = false;
+    for (int apex = 0; apex <= Dim; ++apex) {
+      const auto& shapes = cached<ShapeTables<Dim>>(form.space.degree(), gauss_points_, apex);
+      assemblers_.emplace_back(form.model, form.space, form.unknowns, shapes).integrand.needs_slopes = false;
+    }
   }
 
   /// Adds the squared error that they may cause in each field.
@@ -103,32 +102,40 @@ class HiddenTerms {
 
   /// A load g with no mean over a length h causes an error of at most ‖g‖·min(h/(π√ε), 1/√c).
   void search_inside(Index cell, const CellMap<Dim>& map, double* squares) {
-    const auto& sides = map.flat().jacobian;
-    const int columns = count_for(sides.col(0).norm());
-    const int rows =
-        Dim == 1 ? 1 : count_for(std::max(sides.col(Dim - 1).norm(), (sides.col(Dim - 1) - sides.col(0)).norm()));
-    if (std::max(columns, rows) <= gauss_points_) return;
-    own_.place(cell);
-    own_.load(values_, form_.scales);
-    own_.integrand.add_cell_terms(form_.space.mesh().piece(cell));
-    const Dense arguments = own_.integrand.arguments;
-    const Dense seen = own_.integrand.values;
-    const Dense across = Dim == 1 ? Dense::Ones(1, 1) : across_table(rows);
+    // The rows of the grid are parallel to the longest side, so that a needle gets no more points than its area needs.
+    int apex = Dim;
+    for (int side = 0; Dim == 2 && side < Dim; ++side)
+      apex = map.flat().normal(side).norm() > map.flat().normal(apex).norm() ? side : apex;
+    const double length = Dim == 1 ? map.flat().measure : map.flat().normal(apex).norm();
+    const double width = Dim == 1 ? length : 2 * map.flat().measure / length;
+    const int rows = Dim == 1 ? 1 : count_for(width);
+    if (count_for(length) <= gauss_points_) return;
+    CellAssembler<Dim>& own = assemblers_[apex];
+    own.place(cell);
+    own.load(values_, form_.scales);
+    own.integrand.add_cell_terms(form_.space.mesh().piece(cell));
+    const Dense arguments = own.integrand.arguments;
+    const Dense seen = own.integrand.values;
+    const Dense& across = cached<Resampling>(Dim == 1 ? 1 : gauss_points_, rows, 1).table;
 
     Vector sums = Vector::Zero(form_.field_count() * channels);
-    Integrand<Dim>& dense = own_.integrand;
+    Integrand<Dim>& dense = own.integrand;
     for (int row = 0; row < rows; ++row) {
       const double height = Dim == 1 ? 0 : Resampling::place(row, rows);
-      const Dense& along = cached<Resampling>(gauss_points_, count_for((1 - height) * sides.col(0).norm())).table;
+      const Dense& along = cached<Resampling>(gauss_points_, count_for((1 - height) * length), 0).table;
       const auto count = static_cast<int>(along.cols());
-      dense.resize(form_.model.system, count);
-      for (int k = 0; k < count; ++k) {
+      const auto on_row = [&](int k) {
         Corners<Dim> at{};
         at[Dim] = height;
         at[1] = (1 - height) * Resampling::place(k, count);
         at[0] = 1 - height - at[1];
-        dense.x[k] = map.is_affine() ? map.flat_point(at) : map(at).x;
-      }
+        std::swap(at[apex], at[Dim]);
+        return at;
+      };
+      dense.resize(form_.model.system, count);
+      const Point<Dim> first = map.flat_point(on_row(0));
+      const Point<Dim> step = (map.flat_point(on_row(count - 1)) - first) / std::max(count - 1, 1);
+      for (int k = 0; k < count; ++k) dense.x[k] = map.is_affine() ? Point<Dim>(first + k * step) : map(on_row(k)).x;
       resample(arguments, across.col(row), along, dense.arguments);
       dense.clear(form_.scales);
       dense.add_cell_terms(form_.space.mesh().piece(cell));
@@ -137,27 +144,13 @@ class HiddenTerms {
           Dim * (1 - height) / (rows * count) * radial_weight(dense.x[count / 2][0], form_.model.system.radial_power);
       sums += weight * (dense.values - expected_).topRows(sums.size()).rowwise().squaredNorm();
     }
-    const double height = Dim * map.flat().measure / (Dim == 1 ? 1 : sides.colwise().norm().maxCoeff());
-    const double reach = height / (std::numbers::pi * gauss_points_);
+    const double reach = width / (std::numbers::pi * gauss_points_);
     for (int field = 0; field < form_.field_count(); ++field) {
       const auto [diffusion, absorption] = stiffness(cell, field);
       squares[field] +=
           map.flat().measure * (sums[field * channels] / std::max(diffusion / (reach * reach), absorption) +
                                 sums.segment(field * channels + 1, Dim).sum() / diffusion);
     }
-  }
-
-  /// The same as Resampling for the direction towards the last corner, whose Gauss points are Jacobi's.
-  [[nodiscard]] Dense across_table(int rows) const {
-    const std::vector<double> roots = jacobi_roots(gauss_points_, 1, 0);
-    Dense table = Dense::Ones(gauss_points_, rows);
-    for (int i = 0; i < gauss_points_; ++i) {
-      for (int j = 0; j < gauss_points_; ++j) {
-        for (int k = 0; j != i && k < rows; ++k)
-          table(i, k) *= (2 * Resampling::place(k, rows) - 1 - roots[j]) / (roots[i] - roots[j]);
-      }
-    }
-    return table;
   }
 
   /// From the Gauss points of a cell to one line of the grid.
@@ -177,7 +170,8 @@ class HiddenTerms {
     const double length = map.flat().normal(side).norm();
     const int count = count_for(4 * length);
     if (count <= gauss_points_) return 0;
-    Integrand<Dim>& terms = own_.integrand;
+    CellAssembler<Dim>& own = assemblers_[Dim];
+    Integrand<Dim>& terms = own.integrand;
     const auto data = [&]() -> Dense {
       if (!condition.fixes_value) {
         terms.clear(form_.scales);
@@ -186,10 +180,10 @@ class HiddenTerms {
       }
       return tabulate(terms.count(), [&](Index k) { return condition.data(terms.x[k]); }).transpose();
     };
-    own_.place(cell, side);
-    own_.load(values_, form_.scales);
+    own.place(cell, side);
+    own.load(values_, form_.scales);
     const Dense arguments = terms.arguments;
-    const Dense& along = cached<Resampling>(gauss_points_, count).table;
+    const Dense& along = cached<Resampling>(gauss_points_, count, 0).table;
     resample(data(), Vector::Ones(1), along, expected_);
     terms.resize(form_.model.system, count);
     for (int k = 0; k < count; ++k) {
@@ -211,7 +205,7 @@ class HiddenTerms {
   const WeakForm<Dim>& form_;
   const Vector& values_;
   int gauss_points_;
-  CellAssembler<Dim> own_;
+  std::vector<CellAssembler<Dim>> assemblers_;  // for each corner as the apex of the rule
   double spacing_;
   Dense expected_;
 };

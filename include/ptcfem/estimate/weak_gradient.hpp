@@ -31,6 +31,7 @@ struct WeakGradient {
           transposed_product(modes.by_function().leftCols(points), component(axis));
     }
     unknowns = {modes.rule(), std::move(table)};
+    unknowns.tabulate_stiffness(potential_size);
   }
 
   [[nodiscard]] int size() const { return potential_size + (Dim + 1) * trace_size; }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <utility>
 #include <vector>
 
 #include "ptcfem/core/cached.hpp"
@@ -94,11 +95,14 @@ struct LagrangeElement {
 /// The shape functions of an element at the points of a Gauss rule, in the cell and on each side.
 template <int Dim>
 struct ShapeTables {
-  /// With no Gauss points, the rule has the corners: at degree 1 that lumps the reaction.
-  ShapeTables(int degree, int gauss_points) : is_lumped(gauss_points == 0) {
+  /// With no Gauss points, the rule has the corners: at degree 1 that lumps the reaction. The points lie in rows that
+  /// are parallel to the side opposite the apex.
+  ShapeTables(int degree, int gauss_points, int apex = Dim) : is_lumped(gauss_points == 0) {
     const auto& element = cached<LagrangeElement<Dim>>(degree);
-    cell = element.tabulate(rule<Dim>(gauss_points));
-    if (degree > 2) cell.tabulate_stiffness();
+    Rule<Dim> inside = rule<Dim>(gauss_points);
+    for (QuadraturePoint<Dim>& point : inside) std::swap(point.barycentric[apex], point.barycentric[Dim]);
+    cell = element.tabulate(inside);
+    if (degree > 2) cell.tabulate_stiffness(element.size());
     for (int side = 0; side <= Dim; ++side)
       sides[side] = element.tabulate(on_side<Dim>(rule<Dim - 1>(gauss_points), side));
   }

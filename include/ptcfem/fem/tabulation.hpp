@@ -44,17 +44,20 @@ class Tabulation {
   /// function with channel b of the trial function at point q.
   void add_form(const double* coefficients, Rows<double> matrix, bool upper_only) const {
     const int used = add_uniform_stiffness(coefficients, matrix) ? 1 : channels;
+    const int size = used == 1 ? valued_count_ : function_count();
     thread_local Dense weighted;
     weighted.resize(by_point_.rows(), by_point_.cols());
     with_wide_vectors([&]() PTCFEM_DETAIL_KERNEL {
       used == 1 ? weigh<1>(coefficients, rows_of(weighted)) : weigh<channels>(coefficients, rows_of(weighted));
     });
     const Product form{matrix, rows_of(by_point_), rows_of(weighted), used * point_count()};
-    upper_only ? add_upper_product(function_count(), form) : add_product(function_count(), function_count(), form);
+    upper_only ? add_upper_product(size, form) : add_product(size, size, form);
   }
 
-  /// Prepares add_form for cells with a constant diffusion, where it saves two thirds of the work in 2D.
-  void tabulate_stiffness() {
+  /// Prepares add_form for cells with a constant diffusion, where it saves two thirds of the work in 2D. It saves more
+  /// if only the first functions have a value.
+  void tabulate_stiffness(int valued_count) {
+    valued_count_ = valued_count;
     stiffness_.setZero(Dim * Dim, function_count() * function_count());
     Dense weighted = by_point_;
     for (int row = 0; row < weighted.rows(); ++row) {
@@ -91,10 +94,17 @@ class Tabulation {
         if (!(std::abs(own[q] - first * rule_[q].weight) <= 1e-14 * std::abs(own[q]))) return false;
       }
     }
-    for (int i = 0; i < function_count(); ++i) {
-      add_product(1, function_count(),
-                  {{matrix[i]}, {diffusion.data(), 1}, rows_of(stiffness_).from(0, i * function_count()), Dim * Dim});
-    }
+    with_wide_vectors([&]() PTCFEM_DETAIL_KERNEL {
+      for (int i = 0, size = function_count(); i < size; ++i) {
+        const Rows<const double> parts = rows_of(stiffness_).from(0, i * size);
+        double* __restrict row = matrix[i];
+        for (int j = 0; j < size; ++j) {
+          double sum = 0;
+          for (int entry = 0; entry < Dim * Dim; ++entry) sum += diffusion[entry] * parts[entry][j];
+          row[j] += sum;
+        }
+      }
+    });
     return true;
   }
 
@@ -102,7 +112,7 @@ class Tabulation {
   template <int Used>
   [[gnu::always_inline]] void weigh(const double* coefficients, Rows<double> weighted) const {
     const int points = point_count();
-    const int functions = function_count();
+    const int functions = Used == 1 ? valued_count_ : function_count();
     const Rows<const double> table = rows_of(by_point_);
     for (int a = 0; a < Used; ++a) {
       for (int q = 0; q < points; ++q) {
@@ -121,6 +131,7 @@ class Tabulation {
   Rule<Dim> rule_;
   Dense by_point_;
   Dense by_function_;
+  int valued_count_ = 0;
   Dense stiffness_;  // a row for each pair of derivatives, with their products for all pairs of functions
 };
 

@@ -130,8 +130,10 @@ Result<Dim> solve_system(SystemData<Dim> system, const Options& options, const D
   if (linear && linear->result.status() != Status::stagnated &&
       (run.chart()->bends().empty() || linear->diffusion_factor != 1)) {
     const bool is_resolved = Dim > 1 && linear->error <= unresolved_error;
-    const Status status = run.from(
-        run.after_linear(linear->result.last_iterate(), is_resolved, linear->diffusion_factor), method.controller);
+    AnyController controller = method.controller;
+    if (is_resolved) controller.first_step_size = linear->result.history().back().step_size;
+    const Status status =
+        run.from(run.after_linear(linear->result.last_iterate(), is_resolved, linear->diffusion_factor), controller);
     if (!is_worth_retrying(status) || run.has_found_layers()) return run.finish(status, prelude);
   }
   return run.finish(run_from_guess(run, method.controller), prelude);
