@@ -71,6 +71,15 @@ void parallel_tasks(Index count, const Task& task) {
   run_tasks(count, {&task, [](const void* callable, Index i) { (*static_cast<const Task*>(callable))(i); }});
 }
 
+/// The same for tasks of unequal lengths: a thread that is free takes the next one.
+template <class Task>
+void parallel_queue(Index count, const Task& task) {
+  std::atomic<Index> next = 0;
+  parallel_tasks(std::min(ThreadScope::count(), count), [&](Index) {
+    for (Index i = next++; i < count; i = next++) task(i);
+  });
+}
+
 /// Splits [0, size) into ranges that depend on the size alone, so that no result depends on the number of threads.
 class Ranges {
  public:

@@ -92,7 +92,7 @@ template <class Body>
 void for_cell_runs(Index cells, int work_per_cell, const Body& body) {
   constexpr Index least_work = 2048;  // quadrature points; below, waking a thread costs more than it gains
   const Index length = 1 + least_work / work_per_cell;
-  parallel_tasks((cells + length - 1) / length,
+  parallel_queue((cells + length - 1) / length,
                  [&](Index run) { body(run * length, std::min(cells, (run + 1) * length)); });
 }
 

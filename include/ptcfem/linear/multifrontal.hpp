@@ -33,6 +33,7 @@ class Multifrontal {
         fronts_(tree.nodes.size()) {
     number_unknowns(size);
     for (std::size_t node = 0; node < fronts_.size(); ++node) plan_front(node);
+    plan_rounds();
   }
 
   /// add_element(e, matrix) adds the matrix of an element to one that is 0; of a symmetric one, the upper triangle
@@ -43,7 +44,7 @@ class Multifrontal {
     if (factors_.size() != static_cast<Eigen::Index>(entries))
       factors_ = large_vector(static_cast<Eigen::Index>(entries));
     std::vector<Dense> matrices(fronts_.size());
-    from_the_leaves([&, add_element, scratch = Dense(element_size_, element_size_)](Index node) mutable {
+    traverse(From::leaves, [&, add_element, scratch = Dense(element_size_, element_size_)](Index node) mutable {
       matrices[node] = gather_front(node, matrices, add_element, scratch);
       eliminate(matrices[node], fronts_[node].pivots, symmetry, factor_of(node));
     });
@@ -157,29 +158,37 @@ class Multifrontal {
     rows_in_parent_.resize(rows_.size());
   }
 
-  /// Calls a copy of visit(node) for each node after its children.
-  template <class Visit>
-  void from_the_leaves(const Visit& visit) const {
+  /// The first round has whole subtrees, the largest first. Each later one has single nodes whose children are done.
+  void plan_rounds() {
     const Index whole = tree_.nodes.back().size();
     const Index largest_subtree = count_ < least_shared_size ? whole : 1 + 2 * whole / task_count;
-    std::vector<std::vector<Index>> rounds(1);  // the subtrees, then each node after the round of its children
     std::vector<std::size_t> round_of(fronts_.size());
-    if (whole <= largest_subtree) rounds[0].push_back(2 * whole - 2);
+    if (whole <= largest_subtree) rounds_[0].push_back(2 * whole - 2);
     for (Index node = 0; node < static_cast<Index>(fronts_.size()); ++node) {
       if (tree_.nodes[node].size() <= largest_subtree) continue;
       for (const Index child : tree_.nodes[node].children) {
-        if (round_of[child] == 0) rounds[0].push_back(child);
+        if (round_of[child] == 0) rounds_[0].push_back(child);
         round_of[node] = std::max(round_of[node], round_of[child] + 1);
       }
-      rounds.resize(std::max(rounds.size(), round_of[node] + 1));
-      rounds[round_of[node]].push_back(node);
+      rounds_.resize(std::max(rounds_.size(), round_of[node] + 1));
+      rounds_[round_of[node]].push_back(node);
     }
-    for (const std::vector<Index>& tasks : rounds) {
-      parallel_tasks(static_cast<Index>(tasks.size()), [&](Index task) {
-        const Index top = tasks[task];
+    std::sort(rounds_[0].begin(), rounds_[0].end(),
+              [&](Index a, Index b) { return tree_.nodes[a].size() > tree_.nodes[b].size(); });
+  }
+
+  enum class From { leaves, root };
+
+  /// Calls a copy of visit(node) for each node after its children, or before them.
+  template <class Visit>
+  void traverse(From start, const Visit& visit) const {
+    for (std::size_t step = 0; step < rounds_.size(); ++step) {
+      const std::size_t round = start == From::leaves ? step : rounds_.size() - 1 - step;
+      parallel_queue(static_cast<Index>(rounds_[round].size()), [&](Index task) {
+        const Index top = rounds_[round][task];
+        const Index descendants = round == 0 ? 2 * (tree_.nodes[top].size() - 1) : 0;
         Visit own = visit;
-        for (Index node = round_of[top] > 0 ? top : top + 2 - 2 * tree_.nodes[top].size(); node <= top; ++node)
-          own(node);
+        for (Index i = 0; i <= descendants; ++i) own(top - (start == From::leaves ? descendants - i : i));
       });
     }
   }
@@ -223,18 +232,25 @@ class Multifrontal {
     for (Index i = 0; i < size_of(load); ++i) {
       if (numbers_[i] != none) x[numbers_[i]] = load[i];
     }
-    std::vector<double> local;
-    const auto on_front = [&](Index node, const auto& step, Rows<double> FrontFactor::*side) {
+    loads_.resize(static_cast<Eigen::Index>(rows_.size()));
+    traverse(From::leaves, [&](Index node) {
       const Front& front = fronts_[node];
-      if (front.pivots == 0) return;
-      local.resize(front.size);
-      for (Index i = 0; i < front.size; ++i) local[i] = x[rows_[front.first + i]];
-      step(factor_of(node).*side, front.pivots, {local.data(), front.size});
-      for (Index i = 0; i < front.size; ++i) x[rows_[front.first + i]] = local[i];
-    };
-    const auto count = static_cast<Index>(fronts_.size());
-    for (Index node = 0; node < count; ++node) on_front(node, substitute_forwards, first);
-    for (Index node = count - 1; node >= 0; --node) on_front(node, substitute_backwards, second);
+      double* const own = loads_.data() + front.first;
+      for (Index i = 0; i < front.size; ++i) own[i] = i < front.pivots ? x[rows_[front.first + i]] : 0;
+      for (const Index child : tree_.nodes[node].children) {
+        if (child == none) continue;
+        for (const Index& place : rest_of(child, rows_in_parent_))
+          own[place] += loads_[&place - rows_in_parent_.data()];
+      }
+      substitute_forwards(factor_of(node).*first, front.pivots, {own, front.size});
+    });
+    traverse(From::root, [&](Index node) {
+      const Front& front = fronts_[node];
+      double* const own = loads_.data() + front.first;
+      for (Index i = front.pivots; i < front.size; ++i) own[i] = x[rows_[front.first + i]];
+      substitute_backwards(factor_of(node).*second, front.pivots, {own, front.size});
+      for (Index i = 0; i < front.pivots; ++i) x[rows_[front.first + i]] = own[i];
+    });
     return tabulate(size_of(load), [&](Index i) { return numbers_[i] == none ? 0 : x[numbers_[i]]; });
   }
 
@@ -246,7 +262,9 @@ class Multifrontal {
   std::vector<Front> fronts_;
   std::vector<Index> rows_;  // of each front, ascending: its pivots, then the rest
   std::vector<Index> rows_in_parent_;
+  std::vector<std::vector<Index>> rounds_{1};  // of the threads' tasks
   std::size_t panel_entries_ = 0;
+  Vector loads_;  // of each front in a solve, placed as `rows_`
   Vector factors_;
   Symmetry symmetry_ = Symmetry::symmetric;
   Index negative_pivots_ = 0;
