@@ -170,3 +170,10 @@ TEST_CASE("rounding errors of f are no jumps") {
   const auto f = [](const Point<1>& x, auto) { return 1 - std::pow(std::tanh(50 * x[0]), 2); };
   CHECK_FALSE(detail::fit_to_jumps(Problem(interval(-1, 1), 1, f).data(), 1000));
 }
+
+TEST_CASE("a formula that cancels to its rounding errors has no jumps") {
+  const auto noise = [](const Point<1>& x, auto) {
+    return std::pow(std::sin(7 * x[0]), 2) + std::pow(std::cos(7 * x[0]), 2) - 1;
+  };
+  CHECK_FALSE(detail::fit_to_jumps(Problem(interval(1, 2), 1, noise).data(), 1000));
+}

@@ -25,6 +25,7 @@ TEST_CASE("rate laws end on the limit of the flow", "[slow]") {
     CAPTURE(seed);
     CHECK(benchmark::judge_in_slab(benchmark::RateLaw(seed)).verdict != Verdict::wrong);
   }
+  CHECK(benchmark::judge_in_slab(benchmark::RateLaw(182)).verdict == Verdict::limit);  // a steep Hill law
   for (const unsigned seed : {0U, 4U})
     CHECK(benchmark::judge_in_disk(benchmark::RateLaw(seed)).verdict != Verdict::wrong);
 }

@@ -88,7 +88,8 @@ class MeshDesign {
   static constexpr double refinement_aim = 0.3;  // what the cells that are not refined may keep
   static constexpr double spare_cells = 1.5;  // a factor that costs less than a missed aim, and so another pass, does
   static constexpr double affordable = 1.6;   // times the cells, for a refinement that cannot miss by much
-  static constexpr double new_cells_per_edge = Dim == 1 ? 1 : 1.4;  // 2 at most, but neighbours list an edge twice
+  static constexpr double new_cells_per_edge =
+      by_dimension<Dim>(1.0, 1.4);  // 2 at most, but neighbours list an edge twice
 
   /// The fewest cells without which the errors add up to the aim, the worst first. In the search, the unresolved ones.
   [[nodiscard]] std::vector<Index> worst_cells() const {

@@ -131,7 +131,7 @@ class PolynomialMetric {
   }
 
  private:
-  static constexpr double most_shrinkage = Dim == 1 ? 16 : 4;  // in one pass
+  static constexpr double most_shrinkage = by_dimension<Dim>(16, 4);  // in one pass
   static constexpr double urgency = 2;
   static constexpr double trusted_gain = 0.5;  // of the logarithm of what the better shape promises
 

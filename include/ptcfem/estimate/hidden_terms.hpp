@@ -72,8 +72,8 @@ class HiddenTerms {
  private:
   /// Evaluations of all terms together. For one term in 2D, a point lies in every disc that is a thousandth of a
   /// square's side wide.
-  static constexpr double sample_count = Dim == 1 ? 1 << 16 : 1 << 21;
-  static constexpr int most_points = 1 << 12;  // in one direction of a triangle, or on a side
+  static constexpr double sample_count = by_dimension<Dim>(1 << 16, 1 << 21);
+  static constexpr double most_points = by_dimension<Dim>(1 << 16, 1 << 12);  // in one direction
 
   static int varying_terms(const SystemData<Dim>& system) {
     int count = 0;
@@ -86,8 +86,7 @@ class HiddenTerms {
 
   /// Rounded up to three binary digits, so that few tables serve all cells.
   [[nodiscard]] int count_for(double length) const {
-    const auto count =
-        static_cast<unsigned>(std::clamp(std::ceil(length / spacing_), 1.0, Dim == 1 ? sample_count : most_points));
+    const auto count = static_cast<unsigned>(std::clamp(std::ceil(length / spacing_), 1.0, most_points));
     const unsigned unit = std::max(std::bit_floor(count) / 4, 1U);
     return static_cast<int>((count + unit - 1) / unit * unit);
   }

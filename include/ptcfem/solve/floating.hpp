@@ -2,10 +2,10 @@
 
 #include <cmath>
 #include <limits>
-#include <numeric>
 #include <optional>
 #include <vector>
 
+#include "ptcfem/core/disjoint_sets.hpp"
 #include "ptcfem/fem/p1_problem.hpp"
 #include "ptcfem/step/status.hpp"
 
@@ -13,20 +13,12 @@ namespace ptcfem::detail {
 
 /// For each vertex, the lowest vertex that it is connected to.
 inline std::vector<Index> components(const EdgeGraph& graph) {
+  DisjointSets parts(graph.vertex_count());
   std::vector<Index> root(graph.vertex_count());
-  std::iota(root.begin(), root.end(), 0);
-  const auto find = [&](Index v) {
-    while (root[v] != v) v = root[v] = root[root[v]];
-    return v;
-  };
   for (Index v = 0; v < graph.vertex_count(); ++v) {
-    for (Index e = graph.first[v]; e < graph.first[v + 1]; ++e) {
-      const Index a = find(v);
-      const Index b = find(graph.head[e]);
-      root[std::max(a, b)] = std::min(a, b);
-    }
+    for (Index e = graph.first[v]; e < graph.first[v + 1]; ++e) parts.join(v, graph.head[e]);
   }
-  for (Index v = 0; v < graph.vertex_count(); ++v) root[v] = root[root[v]];
+  for (Index v = 0; v < graph.vertex_count(); ++v) root[v] = parts.root(v);
   return root;
 }
 

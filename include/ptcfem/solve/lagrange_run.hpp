@@ -46,7 +46,7 @@ struct AnyController {
 /// The degree that meets the tolerances soonest if u is smooth: about one for each digit.
 template <int Dim>
 int economic_degree(const Accuracy<Dim>& accuracy) {
-  constexpr int lowest = Dim == 1 ? 4 : 3;
+  constexpr int lowest = by_dimension<Dim>(4, 3);
   constexpr int highest = 8;
   constexpr double unknown_digits = 5;  // an absolute tolerance alone does not tell them
   const double tolerance = accuracy.relative_tolerance;

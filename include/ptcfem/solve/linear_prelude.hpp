@@ -39,6 +39,7 @@ bool has_curves(const Mesh<Dim>& mesh) {
 /// The estimate of a linear solution over ‖√ε ∇u‖.
 template <int Dim>
 double relative_error(const ProblemData<Dim>& problem, const Result<Dim>& linear) {
+  if (linear.converged()) return 0;
   const Solution<Dim> u = linear.last_iterate();
   const double squared_norm = parallel_sum(u.mesh().cell_count(), [&](Index cell) {
     const Simplex<Dim> simplex(u.mesh(), cell);
@@ -46,7 +47,7 @@ double relative_error(const ProblemData<Dim>& problem, const Result<Dim>& linear
     return problem.diffusion.on(u.mesh().cell_pieces()[cell])(x) * problem.weight(x) * simplex.measure *
            simplex.gradient(gather(u.values(), u.mesh().cells()[cell])).squaredNorm();
   });
-  return linear.converged() ? 0 : linear.estimate() / std::sqrt(squared_norm);
+  return linear.estimate() / std::sqrt(squared_norm);
 }
 
 /// With a larger relative error, a linear solution is no start for the Galerkin method of a higher degree.
@@ -101,7 +102,7 @@ class LinearPrelude {
   }
 
  private:
-  static constexpr Index first_size = Dim == 1 ? 50 : 150;
+  static constexpr Index first_size = by_dimension<Dim>(50, 150);
   static constexpr Index last_size = 32 * first_size;
   static constexpr double good_error = 0.2;  // the first size must do this well, since the next is still cheap
   static constexpr double least_gain = 0.8;  // if a larger mesh leaves more of the error, linear elements are of no use
@@ -142,17 +143,18 @@ class LinearPrelude {
     if (found.error > unresolved_error) found = resolved(wider, std::move(found));
     if (found.result.status() != Status::vertex_limit) return std::nullopt;
     const Fronts<Dim> wide(wider, found.result.solution());
-    if (wide.phase_count() < std::min(thin.phase_count(), guessed_phases(problem, pinned.mesh()))) return std::nullopt;
+    if (wide.phase_count() < thin.phase_count() && !has_guessed_phases(wide, problem, pinned.mesh()))
+      return std::nullopt;
     found.diffusion_factor = factor;
     return found;
   }
 
   /// A coarse mesh may pin specks that the guess does not have. A guess with one phase says nothing.
-  static Index guessed_phases(const ProblemData<Dim>& problem, const Mesh<Dim>& mesh) {
+  static bool has_guessed_phases(const Fronts<Dim>& wide, const ProblemData<Dim>& problem, const Mesh<Dim>& mesh) {
     const Vector guess = tabulate(mesh.vertex_count(), [&](Index v) { return problem.guess(mesh.vertices()[v]); });
-    const Index count =
-        problem.earlier_solution || !guess.allFinite() ? 1 : Fronts<Dim>(problem, {mesh, guess}).phase_count();
-    return count > 1 ? count : mesh.vertex_count();
+    if (problem.earlier_solution || !guess.allFinite()) return false;
+    const Index guessed = Fronts<Dim>(problem, {mesh, guess}).phase_count();
+    return guessed > 1 && wide.phase_count() >= guessed;
   }
 
   Index vertex_limit_;

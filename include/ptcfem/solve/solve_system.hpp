@@ -83,7 +83,7 @@ inline bool is_worth_retrying(Status status) {
 /// it tries a finer mesh.
 template <int Dim>
 Status run_from_guess(LagrangeRun<Dim>& run, const AnyController& controller) {
-  const Index coarse = Dim == 1 ? 64 : run.chart()->bends().empty() ? 100 : 40;  // each edge of a wall may get strips
+  const Index coarse = run.chart()->bends().empty() ? by_dimension<Dim>(64, 100) : 40;  // a wall's edges may get strips
   constexpr Index fine = 1000;
   std::optional<LagrangeStart<Dim>> start = run.resumed();
   Status status = run.from(start ? std::move(*start) : run.cold(coarse), controller);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <numeric>
 #include <stdexcept>
 #include <string>
@@ -93,48 +94,44 @@ class WellPosedness {
                                 "; its flux must grow with its own gradient in every direction, as ε∇u does for ε > 0");
   }
 
-  /// Whether any equation notices the common value of these unknowns.
-  bool has_effect(Index first, Index count) {
-    Vector state = rough(amplitudes[0]);
+  /// Whether the residual differs, by a test of one's choice, between any two common values of some unknowns.
+  template <class Differ>
+  bool varies_with_level(Vector state, Index first, Index count, const Differ& differ) {
     Vector before;
     for (const double level : amplitudes) {
       state.segment(first, count).setConstant(level);
       form_.linearise(state);
-      if (before.size() != 0 && form_.residual != before) return true;
+      if (before.size() != 0 && differ(before, form_.residual)) return true;
       before = form_.residual;
     }
     return false;
   }
 
-  /// Whether the net source of a field is the same in every state, so that its equations are not independent.
+  /// Whether any equation notices the common value of these unknowns.
+  bool has_effect(Index first, Index count) {
+    return varies_with_level(rough(amplitudes[0]), first, count, std::not_equal_to<>());
+  }
+
+  /// Whether the net source of a field is the same in every state, so that its equations are not independent. A source
+  /// may be too weak to show beside the diffusion of a rough state, so level ones are tried too.
   bool is_conserved(int field) {
-    constexpr double rounding = 1e-12;
-    std::array<double, 2> first{};  // the net source, and its terms
+    constexpr double rough_rounding = 1e-12;  // of the terms of the net source
+    constexpr double level_rounding = 1e-9;   // likewise; these have cancelled already
+    const auto differ = [&](const Vector& a, const Vector& b, double rounding) {
+      return std::abs(form_.part(a, field).sum() - form_.part(b, field).sum()) >
+             rounding * (form_.part(a, field).cwiseAbs().sum() + form_.part(b, field).cwiseAbs().sum());
+    };
+    Vector first;
     for (const double amplitude : amplitudes) {
       const Vector state = rough(amplitude);
       form_.linearise(state);
-      const auto own = form_.part(form_.residual, field);
-      const std::array sums{own.sum(), own.cwiseAbs().sum()};
-      if (amplitude == amplitudes[0]) first = sums;
-      if (std::abs(sums[0] - first[0]) > rounding * (sums[1] + first[1])) return false;
+      if (first.size() == 0) first = form_.residual;
+      if (differ(first, form_.residual, rough_rounding)) return false;
     }
-    return std::isfinite(first[0]) && !has_own_source(field);
-  }
-
-  /// A source may be too weak to show beside the diffusion of a rough state.
-  bool has_own_source(int field) {
-    Vector state = guess_;
-    double before = 0;
-    for (const double level : amplitudes) {
-      state.segment(field * form_.space.size(), form_.space.size()).setConstant(level);
-      form_.linearise(state);
-      const auto own = form_.part(form_.residual, field);
-      const double net = own.sum();
-      if (level != amplitudes[0] && std::abs(net - before) > 1e-9 * (own.cwiseAbs().sum() + std::abs(before)))
-        return true;
-      before = net;
-    }
-    return false;
+    const Index size = form_.space.size();
+    return form_.part(first, field).allFinite() &&
+           !varies_with_level(guess_, field * size, size,
+                              [&](const Vector& a, const Vector& b) { return differ(a, b, level_rounding); });
   }
 
   const SystemData<Dim>& system_;

@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
-#include <vector>
 
+#include "ptcfem/core/disjoint_sets.hpp"
 #include "ptcfem/fem/solution.hpp"
 #include "ptcfem/problem/problem_data.hpp"
 #include "ptcfem/problem/sampler.hpp"
@@ -17,13 +16,12 @@ namespace ptcfem::detail {
 template <int Dim>
 class Fronts {
  public:
-  Fronts(const ProblemData<Dim>& problem, const Solution<Dim>& u) : phase_of_(u.mesh().vertex_count()) {
+  Fronts(const ProblemData<Dim>& problem, const Solution<Dim>& u) : phases_(u.mesh().vertex_count()) {
     constexpr double least_rise = 0.25;  // of the range of u
     const Mesh<Dim>& mesh = u.mesh();
     const Sampler sampler{problem.bounds, largest_magnitude(u.values())};
     const double low = u.min();
     const double high = u.max();
-    std::iota(phase_of_.begin(), phase_of_.end(), 0);
     for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
       const Point<Dim> x = mean_of(gather(mesh.vertices(), mesh.cells()[cell]));
       const Index piece = mesh.cell_pieces()[cell];
@@ -34,7 +32,7 @@ class Fronts {
         const double from = u.values()[a];
         const double to = u.values()[b];
         if ((2 * from > low + high) == (2 * to > low + high)) {
-          phase_of_[root(a)] = root(b);
+          phases_.join(a, b);
         } else if (std::abs(to - from) > least_rise * (high - low) && slope(low) < 0 && slope(high) < 0) {
           const double growth = slope((low + high) / 2);
           if (growth > 0) width_ = std::max(width_, std::sqrt(problem.diffusion.on(piece)(x) / growth));
@@ -51,19 +49,10 @@ class Fronts {
   }
 
   /// The connected parts on either side of the middle of the range. A wide front may swallow a small one.
-  [[nodiscard]] Index phase_count() const {
-    Index count = 0;
-    for (Index v = 0; v < static_cast<Index>(phase_of_.size()); ++v) count += phase_of_[v] == v ? 1 : 0;
-    return count;
-  }
+  [[nodiscard]] Index phase_count() const { return phases_.count(); }
 
  private:
-  Index root(Index v) {
-    while (phase_of_[v] != v) v = phase_of_[v] = phase_of_[phase_of_[v]];
-    return v;
-  }
-
-  std::vector<Index> phase_of_;
+  DisjointSets phases_;
   double width_ = 0;  // √(ε/f′) of the widest
 };
 

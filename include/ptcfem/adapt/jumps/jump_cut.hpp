@@ -4,13 +4,13 @@
 #include <array>
 #include <cmath>
 #include <map>
-#include <numeric>
 #include <optional>
 #include <utility>
 #include <vector>
 
 #include "ptcfem/adapt/jumps/jump_curve.hpp"
 #include "ptcfem/adapt/jumps/vertex_mover.hpp"
+#include "ptcfem/core/disjoint_sets.hpp"
 #include "ptcfem/mesh/follow_curves.hpp"
 #include "ptcfem/mesh/orient_cells.hpp"
 #include "ptcfem/mesh/planar_triangulation.hpp"
@@ -163,24 +163,18 @@ class JumpCut {
   /// The half-edges of the new chords, under one of the same curve; the straight ones under `absent`.
   [[nodiscard]] std::map<Index, std::vector<Index>> curves() const {
     const std::vector<int> lines = lines_at_vertices();
-    std::vector<Index> parent(half_count());
-    std::iota(parent.begin(), parent.end(), 0);
-    const auto root = [&](Index half) {
-      while (parent[half] != half) half = parent[half] = parent[parent[half]];
-      return half;
-    };
+    DisjointSets joined(half_count());
     std::map<Index, Index> first_at_vertex;
     for (const auto& [half, found] : chords_) {
       if (mesh_.facet(half) != absent || is_straight(found)) continue;
       for (const Index vertex : {mesh_.from(half), mesh_.to(half)}) {
         if (lines[vertex] != 2 || corners_.contains(place_of(mesh_.point(vertex)))) continue;
-        const Index other = root(first_at_vertex.try_emplace(vertex, half).first->second);
-        parent[root(half)] = other;
+        joined.join(half, first_at_vertex.try_emplace(vertex, half).first->second);
       }
     }
     std::map<Index, std::vector<Index>> halves;
     for (const auto& [half, found] : chords_) {
-      if (mesh_.facet(half) == absent) halves[is_straight(found) ? absent : root(half)].push_back(half);
+      if (mesh_.facet(half) == absent) halves[is_straight(found) ? absent : joined.root(half)].push_back(half);
     }
     return halves;
   }
