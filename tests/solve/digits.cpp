@@ -96,3 +96,18 @@ TEST_CASE("a run of high degree does not depend on the threads", "[slow]") {
   REQUIRE(alone.size() == shared.size());
   CHECK(alone == shared);
 }
+
+TEST_CASE("a flux that is lost in the rounding of u says so, on a small mesh") {
+  // u = tanh((x − 0.64)/w) has the slope 1e-47 at 0, where it is −1.
+  constexpr double width = 0.0113;
+  const auto exact = [=](const Point<1>& x) { return std::tanh((x[0] - 0.64) / width); };
+  const auto f = [=](const Point<1>& x, auto u) { return exact(x) * (3 - 2 * exact(x) * exact(x)) - u; };
+  const auto problem = Problem(interval(0, 1), width * width, f).dirichlet(exact);
+  const auto result = solve(problem, Digits(7).flux("left"));
+  REQUIRE(result.converged());
+  CHECK(result.solution().unknown_count() < 5000);
+  const Figure flux = result.figures().fluxes[0];
+  CHECK(std::abs(flux.value) <= flux.error);
+  CHECK(flux.error > 1e-17 * width);
+  CHECK(flux.error < 1e-9 * width);
+}

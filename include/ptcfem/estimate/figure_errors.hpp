@@ -46,7 +46,8 @@ class FigureErrors {
   static constexpr double safety_factor = 2;
   static constexpr double curvature = 100;  // f″·max|u|/f′ at most, which sizes what a first-order correction leaves
   static constexpr double rounding = 256 * machine_epsilon;  // of the terms that a figure is the sum of
-  static constexpr double nothing = 1e-13;                   // of max |u|: a figure may be taken for 0 with this error
+  static constexpr double rounding_of_values = 8 * machine_epsilon;
+  static constexpr double nothing = 1e-13;  // of max |u|: a figure may be taken for 0 with this error
 
   /// A figure, and how it differs in the enriched space before and after the Newton step there.
   struct Functional {
@@ -163,7 +164,8 @@ class FigureErrors {
         shares;
     // In tiny cells, rounding u spoils the residual of ψ. The adjoint solution makes that good, to first order.
     Error error = error_of(figure, field);
-    const double gross = std::max(shares.lpNorm<1>(), std::abs(error.iteration));
+    const double noise = rounding_of_values * boundary.conducted(enriched_.coarse, u_.values);
+    const double gross = std::max({shares.lpNorm<1>(), std::abs(error.iteration), noise / rounding});
     const double value = shares.sum() + error.iteration;
     error.iteration *= std::min(1.0, curvature * stride_);
     const int size = fine().space.element().size();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "ptcfem/fem/weak_form.hpp"
@@ -76,6 +77,22 @@ class BoundaryFlux {
       add(cell, test, residual.data());
     });
     return shares;
+  }
+
+  /// The flux that a change of u by its own size would drive through a layer, or across the domain.
+  [[nodiscard]] double conducted(const WeakForm<Dim>& form, const Vector& values) const {
+    double sum = 0;
+    CellAssembler<Dim> own = form.assembler();
+    for_sides(form, [&](Index cell, int side, const BoundaryCondition<Dim>& condition, bool is_inside) {
+      if (!is_inside || !condition.fixes_value) return;
+      const FieldCoefficients<Dim>& at = form.coefficients(cell, field_).front();
+      const double diffusion = at.diffusion.trace() / Dim;
+      own.place(cell, side);
+      own.load(values, form.scales);
+      sum += (diffusion / form.model.length + std::sqrt(diffusion * std::abs(at.slope))) *
+             own.integrand.arguments.row(field_ * (1 + Dim)).cwiseAbs().dot(own.weights);
+    });
+    return sum;
   }
 
   Vector test_function;
