@@ -17,6 +17,9 @@ target_include_directories(ptcfem-solve SYSTEM PRIVATE ${CLI11_INCLUDE_DIR})
 target_link_libraries(ptcfem-solve PRIVATE ptcfem_compiled ptcfem_formula)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   set_source_files_properties(command_line.cpp PROPERTIES COMPILE_OPTIONS -O0) # CLI11 is slow to optimise, and runs once
+  if(NOT PTCFEM_EXAMPLE_OPTIONS)
+    set_source_files_properties(main.cpp model.cpp PROPERTIES COMPILE_OPTIONS -O1) # they only call the compiled solver
+  endif()
   set_source_files_properties(expression.cpp formula.cpp operations.cpp PROPERTIES COMPILE_OPTIONS -O3) # the inner loop
 endif()
 if(PTCFEM_INSTALL)

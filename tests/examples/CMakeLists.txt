@@ -61,6 +61,3 @@ target_compile_definitions(quick_examples PRIVATE PTCFEM_QUICK PTCFEM_EXAMPLES="
 target_compile_options(quick_examples PRIVATE ${unoptimised})
 
 add_dependencies(ptcfem_testing all_examples quick_examples shortest)
-if(TARGET benchmark_driver)
-  add_dependencies(ptcfem_testing benchmark_driver)
-endif()

@@ -2,18 +2,23 @@ find_package(Git QUIET)
 get_target_property(eigen_includes Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
 list(GET eigen_includes 0 eigen_include)
 
+# Those that are FULL compile the whole solver again, and run only with ctest -C Full.
 function(add_packaging_test name script)
-  add_test(NAME "${name}" COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DWORK=${CMAKE_CURRENT_BINARY_DIR}/${script}
+  cmake_parse_arguments(PARSE_ARGV 2 given FULL "" "")
+  if(given_FULL)
+    set(only_when CONFIGURATIONS Full)
+  endif()
+  add_test(NAME "${name}" ${only_when} COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DWORK=${CMAKE_CURRENT_BINARY_DIR}/${script}
            -DCOMPILER=${CMAKE_CXX_COMPILER} -DGENERATOR=${CMAKE_GENERATOR} -DEIGEN_PACKAGE=${Eigen3_DIR}
-           -DEIGEN_INCLUDE=${eigen_include} -DGIT=${GIT_EXECUTABLE} ${ARGN} -P ${CMAKE_CURRENT_SOURCE_DIR}/${script}.cmake)
+           -DEIGEN_INCLUDE=${eigen_include} -DGIT=${GIT_EXECUTABLE} ${given_UNPARSED_ARGUMENTS} -P ${CMAKE_CURRENT_SOURCE_DIR}/${script}.cmake)
   set_tests_properties("${name}" PROPERTIES LABELS packaging COST 30 SKIP_REGULAR_EXPRESSION "SKIPPED:"
                        ENVIRONMENT OMP_WAIT_POLICY=passive)
 endfunction()
 
-add_packaging_test("packaging: find_package after an install" installed)
-add_packaging_test("packaging: FetchContent from a git URL" fetched)
+add_packaging_test("packaging: find_package after an install" installed FULL)
+add_packaging_test("packaging: FetchContent from a git URL" fetched FULL)
 if(NOT MSVC)
-  add_packaging_test("packaging: a copy of include" copied)
+  add_packaging_test("packaging: a copy of include" copied FULL)
   add_packaging_test("packaging: compile errors say what is wanted" compile_errors)
 endif()
 if(NOT MSVC AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_CXX_FLAGS MATCHES "-march|-mavx")
