@@ -41,7 +41,7 @@ void write_svg(const std::filesystem::path& path, const Fields<Dim>& fields, con
   for (std::size_t f = 1; f < all.size(); ++f)
     page.add_below(detail::draw_solution(all[f].second, all[f].first, untitled));
   for (const auto& [name, value] : fields.unknowns()) {
-    const std::string line = detail::message(name, " = ", value);
+    const std::string line = detail::message(name, " = ", detail::typeset(value, std::chars_format::general, 7));
     page.text({0, page.new_row(detail::text_width(line))}, "start", detail::xml_text(line));
   }
   page.write(path);
