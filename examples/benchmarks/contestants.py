@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Callable, NamedTuple
 
 import judge
+import spectral
 
 PEERS = Path(__file__).resolve().parent / "peers"
 TIMEOUT_SECONDS = 600
@@ -74,7 +75,7 @@ def drive(build: Path, case: Case, **settings: object) -> dict[str, Any]:
     return report
 
 
-def drive_and_judge(build: Path, case: Case, **settings: object) -> dict[str, Any]:
+def drive_and_judge(build: Path, case: Case, judge_degree: int = spectral.DEGREE, /, **settings: object) -> dict[str, Any]:
     """The same, with the true `error`."""
     with tempfile.NamedTemporaryFile() as samples:
-        return drive(build, case, **settings, samples=samples.name) | {"error": judge.judge_file(*case, samples.name)}
+        return drive(build, case, **settings, samples=samples.name) | {"error": judge.judge_file(*case, samples.name, judge_degree)}

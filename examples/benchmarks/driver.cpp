@@ -28,6 +28,7 @@ constexpr const char* usage = R"(usage: benchmark_driver sine-gordon|ginzburg-la
   --method=NAME   default, isotropic or paper
   --threads=N     (1)
   --radius=R      where the ring starts (0.5)
+  --angle=A       turn the square about the origin, in radians (0); the samples are turned back
   --fields=N      state sine-gordon as a System of N coupled copies
   --solver=NAME   sparse-lu or umfpack, in place of the multifrontal solver of a System
   --samples=FILE  write the solution for judge.py)";
@@ -39,9 +40,9 @@ double seconds_since(Clock::time_point start) { return std::chrono::duration<dou
 
 Flags read_flags(int argc, char** argv) {
   if (argc < 4) throw std::invalid_argument(usage);
-  Flags flags = {{"--vertices", "1e7"},   {"--relative", "0"}, {"--degree", "1"},
-                 {"--method", "default"}, {"--threads", "1"},  {"--radius", "0.5"},
-                 {"--fields", "0"},       {"--solver", ""},    {"--samples", ""}};
+  Flags flags = {{"--vertices", "1e7"}, {"--relative", "0"}, {"--degree", "1"}, {"--method", "default"},
+                 {"--threads", "1"},    {"--radius", "0.5"}, {"--fields", "0"}, {"--solver", ""},
+                 {"--samples", ""},     {"--angle", "0"}};
   for (int i = 3; i < argc; ++i) {
     const std::string word = argv[i];
     const std::size_t equals = word.find('=');
@@ -91,8 +92,8 @@ ptcfem::Result<2> solve(const std::string& name, double eps, const Flags& flags)
     return solver.empty() ? ptcfem::solve(system, options) : solve_with(solver, system, options);
   }
   if (flags.at("--fields") != "0" || !flags.at("--solver").empty()) throw std::invalid_argument(usage);
-  const ptcfem::Problem<2> problem =
-      name == "ring" ? benchmark::ring(eps, std::stod(flags.at("--radius"))) : benchmark::problem(name, eps);
+  const ptcfem::Problem<2> problem = name == "ring" ? benchmark::ring(eps, std::stod(flags.at("--radius")))
+                                                    : benchmark::problem(name, eps, std::stod(flags.at("--angle")));
   if (flags.at("--method") == "default") return ptcfem::solve(problem, options);
   if (flags.at("--method") == "isotropic") return ptcfem::solve(problem, options, ptcfem::isotropic_method());
   if (flags.at("--method") == "paper") return ptcfem::solve(problem, options, ptcfem::paper_method());
@@ -111,7 +112,7 @@ double peak_bytes() {
 }
 
 /// The cells of these problems are straight.
-void write_samples(const std::string& path, const ptcfem::Solution<2>& solution) {
+void write_samples(const std::string& path, const ptcfem::Solution<2>& solution, double angle) {
   namespace detail = ptcfem::detail;
   const detail::Rule<2> rule = detail::gauss_rule<2>(solution.degree() + 2);
   std::array<std::vector<double>, 6> arrays;
@@ -119,8 +120,9 @@ void write_samples(const std::string& path, const ptcfem::Solution<2>& solution)
     const detail::Simplex<2> cell(solution.mesh(), c);
     for (const auto& [barycentric, weight] : rule) {
       const ptcfem::Point<2> x = detail::interpolate(cell.corners, barycentric);
-      const ptcfem::Point<2> gradient = solution.gradient(x);
-      const std::array sample = {x[0], x[1], weight * cell.measure, solution(x), gradient[0], gradient[1]};
+      const ptcfem::Point<2> gradient = benchmark::turned(solution.gradient(x), -angle);
+      const ptcfem::Point<2> upright = benchmark::turned(x, -angle);
+      const std::array sample = {upright[0], upright[1], weight * cell.measure, solution(x), gradient[0], gradient[1]};
       for (std::size_t k = 0; k < sample.size(); ++k) arrays[k].push_back(sample[k]);
     }
   }
@@ -147,6 +149,7 @@ void run(const Flags& flags, const std::string& name, double eps) {
   add("degree", solution.degree());
   add("unknowns", solution.unknown_count());
   add("steps", result.history().size());
+  add("estimate_of_error", result.estimate());
   add("seconds", seconds);
   add("processor_seconds", processor_seconds);
   add("assembly", timings.assembly);
@@ -154,7 +157,7 @@ void run(const Flags& flags, const std::string& name, double eps) {
   add("estimate", timings.estimate);
   add("adapt", timings.adapt);
   add("peak_bytes", peak_bytes());
-  if (!flags.at("--samples").empty()) write_samples(flags.at("--samples"), solution);
+  if (!flags.at("--samples").empty()) write_samples(flags.at("--samples"), solution, std::stod(flags.at("--angle")));
   std::cout << report << "}\n";
 }
 

@@ -40,9 +40,20 @@ inline ptcfem::Problem<2> ring(double eps, double radius = 0.5,
   return problem;
 }
 
-inline ptcfem::Problem<2> problem(const std::string& name, double eps) {
-  if (name == "sine-gordon") return sine_gordon(eps);
-  if (name == "ginzburg-landau") return ginzburg_landau(eps);
+inline ptcfem::Point<2> turned(const ptcfem::Point<2>& x, double angle) {
+  return std::cos(angle) * x + std::sin(angle) * ptcfem::Point<2>(-x[1], x[0]);
+}
+
+/// (low, 1)², turned about the origin.
+inline ptcfem::Mesh<2> square(double low, double angle) {
+  if (angle == 0) return ptcfem::rectangle({low, low}, {1, 1});
+  return ptcfem::polygon(
+      {turned({low, low}, angle), turned({1, low}, angle), turned({1, 1}, angle), turned({low, 1}, angle)});
+}
+
+inline ptcfem::Problem<2> problem(const std::string& name, double eps, double angle = 0) {
+  if (name == "sine-gordon") return sine_gordon(eps, square(0, angle));
+  if (name == "ginzburg-landau") return ginzburg_landau(eps, square(-1, angle));
   if (name == "ring") return ring(eps);
   throw std::invalid_argument("there is no problem \"" + name + "\"; use sine-gordon, ginzburg-landau or ring");
 }

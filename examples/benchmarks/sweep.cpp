@@ -1,4 +1,3 @@
-// benchmark_sweep [--count=500] [--first=0] [--stride=1] [--tolerance=1e-2] [--degree=1] [--method=default]
 // The promise on seeded problems with closed forms. It fails if a converged run is outside its tolerance.
 #include "manufactured/sweep.hpp"
 
@@ -10,9 +9,13 @@
 #include <map>
 #include <string>
 
+#include "manufactured/hostile.hpp"
+#include "manufactured/named.hpp"
+
 namespace {
 
 constexpr const char* usage = R"(usage: benchmark_sweep [--NAME=VALUE...]
+  --set=NAME     families, hostile, or named, of which there are 8 (families)
   --count=N      problems (500)
   --first=SEED   (0)
   --stride=N     from seed to seed (1); 14 keeps to one family
@@ -21,11 +24,15 @@ constexpr const char* usage = R"(usage: benchmark_sweep [--NAME=VALUE...]
   --vertices=N   the limit of the unknowns (1e6)
   --method=NAME  default or isotropic)";
 
+const std::map<std::string, decltype(&manufactured::make_case)> sets = {{"families", manufactured::make_case},
+                                                                        {"hostile", manufactured::make_hostile_case},
+                                                                        {"named", manufactured::make_named_case}};
+
 using Flags = std::map<std::string, std::string>;
 
 Flags read_flags(int argc, char** argv) {
-  Flags flags = {{"--count", "500"}, {"--first", "0"},      {"--stride", "1"},      {"--tolerance", "1e-2"},
-                 {"--degree", "1"},  {"--vertices", "1e6"}, {"--method", "default"}};
+  Flags flags = {{"--count", "500"}, {"--first", "0"},      {"--stride", "1"},       {"--tolerance", "1e-2"},
+                 {"--degree", "1"},  {"--vertices", "1e6"}, {"--method", "default"}, {"--set", "families"}};
   for (int i = 1; i < argc; ++i) {
     const std::string word = argv[i];
     const std::size_t equals = word.find('=');
@@ -33,6 +40,7 @@ Flags read_flags(int argc, char** argv) {
     flags[word.substr(0, equals)] = word.substr(equals + 1);
   }
   if (flags["--method"] != "default" && flags["--method"] != "isotropic") throw std::invalid_argument(usage);
+  if (!sets.contains(flags["--set"])) throw std::invalid_argument(usage);
   return flags;
 }
 
@@ -68,13 +76,14 @@ int sweep(const Flags& flags) {
       .max_vertices = static_cast<ptcfem::Index>(std::min(number("--vertices"), 2e9)),
       .degree = flags.at("--degree") == "best" ? ptcfem::best_degree : std::stoi(flags.at("--degree"))};
 
+  const auto make = sets.at(flags.at("--set"));
   Tally tally;
   std::puts("| seed | problem | status | unknowns | seconds | error/tolerance | estimate/error |");
   for (int i = 0; i < number("--count"); ++i) {
     const auto seed = static_cast<unsigned>(number("--first") + i * number("--stride"));
     const manufactured::Outcome outcome = flags.at("--method") == "default"
-                                              ? manufactured::try_seed(seed, options, ptcfem::default_method())
-                                              : manufactured::try_seed(seed, options, ptcfem::isotropic_method());
+                                              ? manufactured::try_seed(seed, options, ptcfem::default_method(), make)
+                                              : manufactured::try_seed(seed, options, ptcfem::isotropic_method(), make);
     std::printf("| %u | %s | %s | %d | %.3f | %.3f | %.3f |\n", seed, outcome.name.c_str(),
                 to_string(outcome.status).c_str(), outcome.unknowns, outcome.seconds, outcome.error, outcome.sharpness);
     std::fflush(stdout);

@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "benchmarks/manufactured/hostile.hpp"
+#include "benchmarks/manufactured/named.hpp"
 #include "support/catch.hpp"
 
 namespace {
@@ -18,6 +20,16 @@ void check_seed(unsigned seed, double tolerance, const Method& method) {
   CHECK(outcome.error <= 1);
   CHECK(outcome.sharpness >= 1);
   CHECK(outcome.sharpness <= 2);
+}
+
+void check_best_degree(unsigned seed, double tolerance, decltype(&make_case) make = make_case) {
+  const Outcome outcome =
+      try_seed(seed, {.relative_tolerance = tolerance, .degree = ptcfem::best_degree}, ptcfem::default_method(), make);
+  INFO("seed " << seed << ", " << outcome.name << ": " << outcome.unknowns << " unknowns");
+  CHECK(outcome.converged());
+  CHECK(outcome.error <= 1);
+  CHECK(outcome.sharpness >= 1);
+  CHECK(outcome.sharpness <= 3);
 }
 
 TEST_CASE("the judge gives the norms of known functions") {
@@ -53,6 +65,25 @@ TEST_CASE("manufactured problems in 2D keep the promise", "[slow]") {
 
 TEST_CASE("ripples that quadratic elements on needles do not see are within the tolerance", "[slow]") {
   for (const unsigned seed : {2U, 9U, 15U}) check_seed(seed, 1e-2, ptcfem::default_method());
+}
+
+TEST_CASE("manufactured problems keep the promise at the best degree, on needles too", "[slow]") {
+  for (unsigned seed = 0; seed < family_count; ++seed) check_best_degree(seed, 1e-3);
+  for (const unsigned seed : {0U, 1U, 4U}) check_best_degree(seed, 1e-4, make_named_case);
+}
+
+TEST_CASE("the end of a long strip is found, though the estimate rises on the way", "[slow]") {
+  check_best_degree(60, 1e-5);
+}
+
+TEST_CASE("a source that is not square integrable does not hide from the bound", "[slow]") {
+  for (const unsigned seed : {4U, 11U, 30U, 115U, 323U}) {
+    const ptcfem::Options options{.relative_tolerance = 1e-4, .degree = ptcfem::best_degree};
+    const Outcome outcome = try_seed(seed, options, ptcfem::default_method(), make_hostile_case);
+    INFO(outcome.name);
+    CHECK(outcome.converged());
+    CHECK(outcome.error <= 1);
+  }
 }
 
 }  // namespace

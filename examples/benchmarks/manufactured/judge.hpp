@@ -77,8 +77,9 @@ class Judge {
         const Site<Dim> site = patch(box.at(rule(i, 0), rule(j, 0)));
         const Jet u = evaluate(truth_.solution, site.x);
         const double eps = evaluate(truth_.diffusion, site.x).value;
-        const double error = eps * (site.gradient - gradient_of<Dim>(u)).squaredNorm() +
-                             truth_.sink(Dual(u.value, 1)).derivative * std::pow(site.value - u.value, 2);
+        const double error =
+            eps * (site.gradient - gradient_of<Dim>(u)).squaredNorm() +
+            std::max(truth_.sink(Dual(u.value, 1)).derivative, 0.0) * std::pow(site.value - u.value, 2);
         const double weight = site.jacobian * box.size * rule(i, 1) * (Dim == 1 ? 1 : box.size * rule(j, 1));
         sum += weight * (truth_.radial_power > 0 ? std::pow(site.x[0], truth_.radial_power) : 1) *
                Squares(error, eps * gradient_product(u, u));

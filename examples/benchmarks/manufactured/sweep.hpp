@@ -41,8 +41,9 @@ Outcome try_case(const Case<Dim>& made, const ptcfem::Options& options, const Me
 }
 
 template <class Method>
-Outcome try_seed(unsigned seed, const ptcfem::Options& options, const Method& method) {
-  return std::visit([&](const auto& made) { return try_case(made, options, method); }, make_case(seed));
+Outcome try_seed(unsigned seed, const ptcfem::Options& options, const Method& method,
+                 decltype(&make_case) make = make_case) {
+  return std::visit([&](const auto& made) { return try_case(made, options, method); }, make(seed));
 }
 
 }  // namespace manufactured

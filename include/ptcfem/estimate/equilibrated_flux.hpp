@@ -4,9 +4,11 @@
 #include <atomic>
 #include <cmath>
 #include <numbers>
+#include <utility>
 #include <vector>
 
 #include "ptcfem/estimate/flux_data.hpp"
+#include "ptcfem/estimate/monopole.hpp"
 #include "ptcfem/estimate/weak_gradient.hpp"
 #include "ptcfem/linear/multifrontal.hpp"
 
@@ -37,12 +39,14 @@ class EquilibratedFlux {
         coefficients_(mesh_->cell_count(), (1 + Dim) * element_.basis.size()) {
     squared_distances = squared_boundary_distances = remainders = Vector::Constant(mesh_->cell_count(), infinity);
     remainder_parts.resize(mesh_->cell_count());
+    rough_remainders_.resize(mesh_->cell_count());
     if (u.elsewhere) offsets_.resize(mesh_->cell_count(), shapes_.cell.point_count());
     if (!solve(u)) return;
     for_cell_runs(mesh_->cell_count(), shapes_.cell.point_count(), [&](Index begin, Index end) {
       FluxData<Dim> data;
       for (Index cell = begin; cell < end; ++cell) reconstruct(u, cell, data);
     });
+    allow_for_singular_loads(u);
   }
 
   /// At a point of a cell, given by the weights of its sorted corners.
@@ -89,8 +93,8 @@ class EquilibratedFlux {
   using Sample = typename FluxData<Dim>::Sample;
   static constexpr int channels = 1 + Dim;
 
-  /// They see the two lowest degrees of r.
-  static int gauss_points(int degree) { return degree + 2; }
+  /// They see the two lowest degrees of r. On an interval that is only two numbers, which may both be small by chance.
+  static int gauss_points(int degree) { return degree + by_dimension<Dim>(8, 2); }
 
   [[nodiscard]] const BoundaryCondition<Dim>* condition(const Approximation<Dim>& u, Index cell, int side) const {
     const Facet<Dim>* facet = mesh_->facet(cell, side);
@@ -214,6 +218,7 @@ class EquilibratedFlux {
     double distance = 0;
     double unbalanced = 0;
     double absorbed = 0;
+    double loaded = 0;
     double rate = 0;
     for (int q = 0; q < points; ++q) {
       const Sample& at = data.samples[q];
@@ -225,17 +230,35 @@ class EquilibratedFlux {
       const double weight = shapes_.cell.rule()[q].weight * density;
       distance += weight * (gap.squaredNorm() / at.diffusion + at.absorption * change(0, q) * change(0, q));
       unbalanced += weight * r * r;
+      loaded += weight * at.load * at.load;
       rate += shapes_.cell.rule()[q].weight * (at.absorption + at.growth);
       if (r != 0) absorbed += weight * r * r / at.absorption;
     }
     const Constants constants(mesh_->map(cell), data.samples);
     squared_distances[cell] = distance;
     squared_boundary_distances[cell] = 0;
+    const double roughness = unbalanced < loaded ? std::sqrt(unbalanced / loaded) : 1;
     const double by_gradient = projection_constant() * constants.reach;
-    remainders[cell] = std::min(by_gradient, constants.poincare) * std::sqrt(unbalanced);
+    remainders[cell] = std::min(by_gradient, 1 / std::sqrt(constants.absorption)) * std::sqrt(unbalanced);
     if (rises) absorbed = unbalanced / rate;
     remainder_parts[cell] = {by_gradient * std::sqrt(unbalanced), std::sqrt(absorbed)};
+    rough_remainders_[cell] = std::min(roughness * constants.reach * std::sqrt(unbalanced), std::sqrt(absorbed));
     for (int side = 0; side <= Dim; ++side) add_side(u, cell, side, local, constants, data);
+  }
+
+  /// r is orthogonal by quadrature alone. Where it is a good part of the load, the rule may have missed as much again
+  /// between its points. At a singularity it always misses with one sign, so the roughest cells count as monopoles.
+  void allow_for_singular_loads(const Approximation<Dim>& u) {
+    constexpr int suspects = 6;
+    constexpr double unseen = by_dimension<Dim>(5, 1);  // in 1D, a rule misses so much more of |x|^−¾ than r shows
+    for (int suspect = 0; suspect < suspects; ++suspect) {
+      Index cell = 0;
+      if (!(rough_remainders_.maxCoeff(&cell) > 0)) return;
+      const double missed =
+          unseen * std::exchange(rough_remainders_[cell], 0) * monopole_factor(*mesh_, u.conditions, cell);
+      remainders[cell] += std::min(missed, remainder_parts[cell].by_absorption);
+      remainder_parts[cell].by_gradient += missed;
+    }
   }
 
   /// φ is within this times diameter·‖∇φ‖ of the polynomials of a degree below k. Those of degree n that are orthogonal
@@ -252,7 +275,6 @@ class EquilibratedFlux {
     Constants(const CellMap<Dim>& map, const std::vector<Sample>& samples) {
       const auto& sides = map.flat().jacobian;
       const double diameter = std::max(sides.colwise().norm().maxCoeff(), (sides.col(0) - sides.col(Dim - 1)).norm());
-      double absorption = infinity;
       double least_measure = infinity;
       double most_measure = 0;
       for (const Sample& at : samples) {
@@ -267,6 +289,7 @@ class EquilibratedFlux {
     }
 
     double reach = 0;
+    double absorption = infinity;  // the least
     double poincare = 0;
   };
 
@@ -310,8 +333,9 @@ class EquilibratedFlux {
   double radial_power_;
   std::vector<Index> unknowns_;  // of each cell
   Vector changes_;
-  Dense offsets_;       // u − v at the points of each cell, which are dear to find
-  Dense coefficients_;  // of each cell: the potential, then each component of the flux's Piola transform
+  Vector rough_remainders_;  // of each cell, times the share of the load that they are
+  Dense offsets_;            // u − v at the points of each cell, which are dear to find
+  Dense coefficients_;       // of each cell: the potential, then each component of the flux's Piola transform
   std::atomic<bool> rises_ = false;
 };
 
