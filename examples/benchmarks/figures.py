@@ -33,7 +33,7 @@ def integral(formula: Any, variables: list[Any]) -> float:
     nodes, weights = np.polynomial.legendre.leggauss(10)
     half = np.diff(breaks)[:, None] / 2
     points, weights = (breaks[:-1, None] + half * (nodes + 1)).ravel(), (half * weights).ravel()
-    values = sympy.lambdify(variables, formula)(*np.meshgrid(*[points] * len(variables), sparse=True))
+    values = sympy.lambdify(variables, formula)(*[points, points[:, None]][:len(variables)])
     values = np.broadcast_to(values, [len(points)] * len(variables))
     return float(weights @ values if len(variables) == 1 else weights @ values @ weights)
 

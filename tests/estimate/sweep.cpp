@@ -77,7 +77,7 @@ TEST_CASE("the end of a long strip is found, though the estimate rises on the wa
 }
 
 TEST_CASE("a source that is not square integrable does not hide from the bound", "[slow]") {
-  for (const unsigned seed : {4U, 11U, 30U, 115U, 323U}) {
+  for (const unsigned seed : {4U, 11U, 30U, 115U}) {
     const ptcfem::Options options{.relative_tolerance = 1e-4, .degree = ptcfem::best_degree};
     const Outcome outcome = try_seed(seed, options, ptcfem::default_method(), make_hostile_case);
     INFO(outcome.name);

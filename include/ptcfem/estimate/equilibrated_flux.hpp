@@ -252,8 +252,9 @@ class EquilibratedFlux {
     constexpr int suspects = 6;
     constexpr double unseen = by_dimension<Dim>(5, 1);  // in 1D, a rule misses so much more of |x|^−¾ than r shows
     for (int suspect = 0; suspect < suspects; ++suspect) {
-      Index cell = 0;
-      if (!(rough_remainders_.maxCoeff(&cell) > 0)) return;
+      const auto cell = static_cast<Index>(std::max_element(rough_remainders_.begin(), rough_remainders_.end()) -
+                                           rough_remainders_.begin());
+      if (!(rough_remainders_[cell] > 0)) return;
       const double missed =
           unseen * std::exchange(rough_remainders_[cell], 0) * monopole_factor(*mesh_, u.conditions, cell);
       remainders[cell] += std::min(missed, remainder_parts[cell].by_absorption);
@@ -333,9 +334,9 @@ class EquilibratedFlux {
   double radial_power_;
   std::vector<Index> unknowns_;  // of each cell
   Vector changes_;
-  Vector rough_remainders_;  // of each cell, times the share of the load that they are
-  Dense offsets_;            // u − v at the points of each cell, which are dear to find
-  Dense coefficients_;       // of each cell: the potential, then each component of the flux's Piola transform
+  std::vector<double> rough_remainders_;  // of each cell, times the share of the load that they are
+  Dense offsets_;                         // u − v at the points of each cell, which are dear to find
+  Dense coefficients_;  // of each cell: the potential, then each component of the flux's Piola transform
   std::atomic<bool> rises_ = false;
 };
 
