@@ -16,7 +16,7 @@ double monopole_factor(const CurvedMesh<Dim>& mesh, const Conditions<Dim>& condi
   const Point<Dim> centre = mean_of(gather(flat.vertices(), flat.cells()[cell]));
   double distance = extent(flat);
   for (const Facet<Dim>& facet : flat.facets()) {
-    const BoundaryCondition<Dim>* condition = conditions.on(flat, facet);
+    const BoundaryCondition<Dim>* condition = mesh.chart()->is_seam(facet) ? nullptr : conditions.on(flat, facet);
     if (condition != nullptr && condition->fixes_value)
       distance = std::min(distance, (flat.vertices()[facet.vertices[0]] - centre).norm());
   }
