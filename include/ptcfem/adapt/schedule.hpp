@@ -80,7 +80,7 @@ struct ScheduleParameters {
 
   // A layer whose estimate is not trusted yet.
   double centred_shift = 0.05;  ///< of the range of u: it has stayed in the middle of its cells
-  double far = 1.15;            ///< times the wanted error: a top-up would not do
+  double far_off = 1.15;        ///< times the wanted error: a top-up would not do
   double refitted_size = 2e5;   ///< a larger mesh that the layer has left is fitted anew, not made from a new base
 };
 
@@ -148,7 +148,7 @@ class Schedule {
     const bool was_refined = phase_ == Phase::refinement;
     if (*pass.soft_shift < params.centred_shift) {
       const bool pays = was_refined && refinements_left_ == 0 && has_halved(pass) &&
-                        pass.error > params.far * pass.wanted_error && refined_size(pass, 1) <= pass.max_vertices;
+                        pass.error > params.far_off * pass.wanted_error && refined_size(pass, 1) <= pass.max_vertices;
       return pays ? std::optional(refine(1)) : std::nullopt;
     }
     if (pass.vertices <= params.refitted_size || is_near_limit(pass)) return std::nullopt;
@@ -160,8 +160,8 @@ class Schedule {
   bool is_searching(const Pass& pass, const FittedError& fitted_error) {
     search_.passes += last_plan_.vertices < pass.max_vertices ? 1 : params.cost_at_limit;
     if (search_.passes > params.most_search_passes) return false;
-    const double far = search_.travels > params.long_way ? params.long_travel : params.travel;
-    const bool travels = pass.movement > std::min(2 * (pass.error + before_.error), far) ||
+    const double least_travel = search_.travels > params.long_way ? params.long_travel : params.travel;
+    const bool travels = pass.movement > std::min(2 * (pass.error + before_.error), least_travel) ||
                          (search_.travels > params.very_long_way && pass.soft_shift > params.straggling_shift);
     // While a steep layer is being resolved the norm falls, and the relative error hides the gain.
     const bool gains = pass.error * std::min(pass.unit / before_.unit, 1.0) <
