@@ -43,7 +43,7 @@ class Measurements:
     def size(self) -> None:
         begin("sine-gordon at ε = 1e-3, with about 100,000 and 1,000,000 unknowns", "degree", "tolerance", "status", "unknowns", "seconds",
               "µs for each", "bytes for each")
-        for degree, tolerance in ((4, 5e-7), (4, 5e-9), (1, 4e-3), (1, 1.3e-3)):
+        for degree, tolerance in ((4, 2e-7), (4, 1.8e-9), (1, 4e-3), (1, 1.3e-3)):
             run, = self.alternate(USUAL, {"degree": degree, "relative": tolerance})
             row(degree, f"{tolerance:g}", run["status"], f"{run['unknowns']:,}", run["processor_seconds"], microseconds_each(run), bytes_each(run))
 
