@@ -111,3 +111,11 @@ TEST_CASE("a flux that is lost in the rounding of u says so, on a small mesh") {
   CHECK(flux.error > 1e-17 * width);
   CHECK(flux.error < 1e-9 * width);
 }
+
+TEST_CASE("a layer that nothing holds in place is not called converged at a higher degree") {
+  // The wall belongs at 0, but the force that takes it there is below rounding.
+  Problem problem(interval(-1, 1), 1e-3, [](auto u) { return u - u * u * u; });
+  problem.dirichlet([](double x) { return x; }).initial_guess([](double x) { return std::tanh(10 * (x - 0.3)); });
+  CHECK_FALSE(solve(problem, Digits(4).probe(0.03)).converged());
+  CHECK_FALSE(solve(problem, {.relative_tolerance = 1e-3, .degree = best_degree}).converged());
+}

@@ -76,6 +76,7 @@ class ErrorAnalysis {
   std::vector<Figure> constants;
   double unresolved_measure = 0;  ///< of the cells that hold a layer, while it is searched for
   bool has_settled = true;
+  bool has_free_layer = false;
   bool is_bound = false;
   bool at_rounding_level = false;
   std::optional<Point<Dim>> jump;  ///< of the Dirichlet data
@@ -181,13 +182,20 @@ class ErrorAnalysis {
   }
 
   /// A mesh pins an inner layer, which makes ν too large and the estimate too small. One more degree shows whether it
-  /// does.
+  /// does. Once ν is as small as rounding leaves it, no mesh can tell where the layer belongs.
   void distrust_if_pinned(Enrichment<Dim>& enriched, double stiffness) {
     constexpr double soft = 0.1;
     constexpr double largest_fall = 2;
     constexpr double tightening = 10;  // of the squared error
-    if (!(stiffness < soft) || (errors.array() <= 1e-3 * allowed_.array()).all()) return;
-    if (stiffness <= largest_fall * softest_stiffness(enriched.fine, enriched.solver)) return;
+    constexpr double unheld = 1e-9;
+    constexpr double held = 1e-4;
+    constexpr double by_error = 0.2;  // between these two, ν may be the work of an error that is five times as large
+    if (!(stiffness < soft)) return;
+    const double finer = softest_stiffness(enriched.fine, enriched.solver);
+    has_free_layer = finer < unheld;
+    const bool is_exact = (errors.array() <= 1e-3 * allowed_.array()).all();
+    const bool is_credible = finer > std::clamp(by_error * relative_error(), unheld, held);
+    if (is_credible && (is_exact || stiffness <= largest_fall * finer)) return;
     budget.add(enriched.fine.cell_squares(enriched.surplus, error_form), tightening, tightening);
   }
 

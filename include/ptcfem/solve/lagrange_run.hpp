@@ -222,6 +222,11 @@ class LagrangeRun {
                                 std::ceil(accuracy_.has_tolerance() ? std::sqrt(excess) : excess),
                                 " times what was asked for at most; ask for less");
     }
+    if (analysis->has_free_layer && status == Status::stagnated) {
+      found.diagnosis =
+          "the solution can move freely, as an inner layer far from the walls does, so rounding decides its place; "
+          "hold it with a term in x, or solve on one side of a line of symmetry";
+    }
     found.at_rounding_level = status == Status::converged && analysis->at_rounding_level;
     if (found.at_rounding_level)
       found.diagnosis = "the run stopped at the rounding level, which is above what was asked for";
