@@ -55,7 +55,9 @@ def make(seed: int) -> tuple[list[str], Iterator[tuple[list[Any], float]]]:
         flux = fluxes[field] = [(eps * truth[field].diff(axis)).subs(truth) for axis in axes]
         source = (sink.subs(truth) + speed * truth[field].diff(X) - sum(part.diff(axis) for part, axis in zip(flux, axes)))
         flags += [f"--field={field}", f"--eps={text(eps)}", f"--f={text(source)}-({text(sink)})" + speed * f"-{field}_x",
-                  f"--dirichlet={text(truth[field])}", *draw.choice([[], [f"--neumann=right={text(flux[0])}"]])]
+                  f"--dirichlet={text(truth[field])}"]
+        if draw.choice([False, True]):
+            flags.append(f"--neumann=right={text(flux[0])}")
 
     def figures() -> Iterator[tuple[list[Any], float]]:
         for field, u in truth.items():
