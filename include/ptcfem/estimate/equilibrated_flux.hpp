@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <cmath>
 #include <numbers>
@@ -219,6 +220,7 @@ class EquilibratedFlux {
     double unbalanced = 0;
     double absorbed = 0;
     double loaded = 0;
+    std::array<double, 2> tail{};  // in 1D, the moments of r of the two highest degrees that the rule can see
     double rate = 0;
     for (int q = 0; q < points; ++q) {
       const Sample& at = data.samples[q];
@@ -231,13 +233,20 @@ class EquilibratedFlux {
       distance += weight * (gap.squaredNorm() / at.diffusion + at.absorption * change(0, q) * change(0, q));
       unbalanced += weight * r * r;
       loaded += weight * at.load * at.load;
+      for (int j = 0; Dim == 1 && j < 2; ++j) {
+        const auto& [barycentric, share] = shapes_.cell.rule()[q];
+        const double legendre = jacobi_polynomial(points - 1 - j, 0, 0, 2 * barycentric[1] - 1).value;
+        tail[j] += share * std::sqrt(density) * r * legendre;
+      }
       rate += shapes_.cell.rule()[q].weight * (at.absorption + at.growth);
       if (r != 0) absorbed += weight * r * r / at.absorption;
     }
     const Constants constants(mesh_->map(cell), data.samples);
     squared_distances[cell] = distance;
     squared_boundary_distances[cell] = 0;
-    const double roughness = unbalanced < loaded ? std::sqrt(unbalanced / loaded) : 1;
+    constexpr double resolved_tail = 2e-3;  // of r; those of a singular load are a few hundredths
+    const bool is_resolved = Dim == 1 && std::hypot(tail[0], tail[1]) < resolved_tail * std::sqrt(unbalanced);
+    const double roughness = is_resolved ? 0 : unbalanced < loaded ? std::sqrt(unbalanced / loaded) : 1;
     const double by_gradient = projection_constant() * constants.reach;
     remainders[cell] = std::min(by_gradient, 1 / std::sqrt(constants.absorption)) * std::sqrt(unbalanced);
     if (rises) absorbed = unbalanced / rate;
