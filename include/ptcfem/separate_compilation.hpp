@@ -9,15 +9,9 @@
 #include "ptcfem/branch/stability.hpp"
 #include "ptcfem/compiled/templates.hpp"
 #include "ptcfem/core/link_check.hpp"
-#include "ptcfem/io/load.hpp"
-#include "ptcfem/io/read_mesh.hpp"
-#include "ptcfem/io/save.hpp"
-#include "ptcfem/io/write_csv.hpp"
-#include "ptcfem/io/write_svg.hpp"
-#include "ptcfem/io/write_vtu.hpp"
-#include "ptcfem/mesh/cut_hole.hpp"
+#include "ptcfem/io/files.hpp"
 #include "ptcfem/mesh/make_mesh.hpp"
-#include "ptcfem/mesh/polygon.hpp"
+#include "ptcfem/mesh/meshers.hpp"
 #include "ptcfem/solve/solve.hpp"
 
 namespace ptcfem {

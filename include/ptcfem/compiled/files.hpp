@@ -8,6 +8,7 @@
 #include "ptcfem/io/read_mesh.hpp"
 #include "ptcfem/io/save.hpp"
 #include "ptcfem/io/write_csv.hpp"
+#include "ptcfem/io/write_diagram.hpp"
 #include "ptcfem/io/write_svg.hpp"
 #include "ptcfem/io/write_vtu.hpp"
 #include "ptcfem/mesh/cut_hole.hpp"

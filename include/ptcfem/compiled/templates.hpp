@@ -40,24 +40,28 @@
                                              const Digits*, const detail::SystemMethod<Dim>&,                      \
                                              const PointOnBranch<Dim>*, int);
 
-#define PTCFEM_DETAIL_WRITERS(prefix, Written)                                                \
-  prefix void write_csv(const std::filesystem::path&, const Written&, std::string_view);      \
-  prefix void write_svg(const std::filesystem::path&, const Written&, const PictureOptions&); \
-  prefix void write_vtu(const std::filesystem::path&, const Written&, std::string_view);
+#define PTCFEM_DETAIL_WRITERS(prefix, Written)                                           \
+  prefix void write_csv(const std::filesystem::path&, const Written&, std::string_view); \
+  prefix void write_svg(const std::filesystem::path&, const Written&, const PictureOptions&);
 
-#define PTCFEM_DETAIL_FILES(prefix, Dim)                                                  \
-  prefix Mesh<Dim> read_mesh(const std::filesystem::path&);                               \
-  prefix void save(const std::filesystem::path&, const Solution<Dim>&, std::string_view); \
-  prefix void save(const std::filesystem::path&, const Fields<Dim>&, std::string_view);   \
-  prefix Fields<Dim> load_fields(const std::filesystem::path&);                           \
-  prefix Solution<Dim> load(const std::filesystem::path&);                                \
-  prefix void write_svg(const std::filesystem::path&, const Mesh<Dim>&, PictureOptions);  \
-  PTCFEM_DETAIL_WRITERS(prefix, Solution<Dim>) PTCFEM_DETAIL_WRITERS(prefix, Fields<Dim>)
+#define PTCFEM_DETAIL_FILES(prefix, Dim)                                                       \
+  prefix Mesh<Dim> read_mesh(const std::filesystem::path&);                                    \
+  prefix void save(const std::filesystem::path&, const Solution<Dim>&, std::string_view);      \
+  prefix void save(const std::filesystem::path&, const Fields<Dim>&, std::string_view);        \
+  prefix Fields<Dim> load_fields(const std::filesystem::path&);                                \
+  prefix Solution<Dim> load(const std::filesystem::path&);                                     \
+  prefix void write_svg(const std::filesystem::path&, const Mesh<Dim>&, PictureOptions);       \
+  prefix void write_vtu(const std::filesystem::path&, const Solution<Dim>&, std::string_view); \
+  prefix void write_vtu(const std::filesystem::path&, const Fields<Dim>&, std::string_view);   \
+  PTCFEM_DETAIL_WRITERS(prefix, Solution<Dim>)                                                 \
+  PTCFEM_DETAIL_WRITERS(prefix, Fields<Dim>)                                                   \
+  PTCFEM_DETAIL_WRITERS(prefix, Branch<Dim>) PTCFEM_DETAIL_WRITERS(prefix, std::vector<Branch<Dim>>)
 
 // These are templates only so that they can stand here.
 #define PTCFEM_DETAIL_PLAIN_FUNCTIONS(prefix)                                                        \
   prefix Mesh<2> polygon<>(const std::vector<Point<2>>&, const std::vector<std::vector<Point<2>>>&); \
   prefix Mesh<2> cut_hole<>(const Mesh<2>&, const std::string&, const Circle&);                      \
+  prefix Series graph<>(const Solution<1>&, std::string);                                            \
   prefix void write_csv<>(const std::filesystem::path&, const History&, std::string_view);           \
   prefix void write_svg<>(const std::filesystem::path&, const History&, PictureOptions);             \
   prefix void write_svg<>(const std::filesystem::path&, const Plot&, const PictureOptions&);

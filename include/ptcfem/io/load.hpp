@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "ptcfem/io/files.hpp"
 #include "ptcfem/io/formats/restore_fields.hpp"
 #include "ptcfem/io/read_mesh.hpp"
 
@@ -30,7 +31,6 @@ inline std::vector<double> vertex_values(const FileContents& contents) {
 
 }  // namespace detail
 
-/// Reads all that save() wrote, bit for bit; or from any other Gmsh file a scalar field on its nodes, as `u`.
 template <int Dim>
 requires Dimension<Dim> Fields<Dim> load_fields(const std::filesystem::path& path) {
   detail::FileContents contents = detail::read_file(path, true);
@@ -46,7 +46,6 @@ requires Dimension<Dim> Fields<Dim> load_fields(const std::filesystem::path& pat
   }
 }
 
-/// The same for a file with one field.
 template <int Dim>
 requires Dimension<Dim> Solution<Dim> load(const std::filesystem::path& path) {
   const Fields<Dim> fields = load_fields<Dim>(path);

@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "ptcfem/io/files.hpp"
 #include "ptcfem/io/formats/read_file.hpp"
 #include "ptcfem/io/formats/restore_mesh.hpp"
 #include "ptcfem/io/formats/to_mesh.hpp"
@@ -17,8 +18,6 @@ inline int mesh_dimension(const std::filesystem::path& path) { return read_file(
 
 }  // namespace detail
 
-/// Reads a mesh, with its names and numbers, from a file of Gmsh, FreeFEM, Medit or Triangle. What cannot be used
-/// throws std::runtime_error.
 template <int Dim>
 requires Dimension<Dim> Mesh<Dim> read_mesh(const std::filesystem::path& path) {
   detail::FileContents contents = detail::read_file(path);

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "ptcfem/io/files.hpp"
 #include "ptcfem/io/formats/gmsh_shape.hpp"
 #include "ptcfem/io/formats/physical_groups.hpp"
 #include "ptcfem/io/formats/write_saved_fields.hpp"
@@ -141,11 +142,9 @@ bool fits_version_1(const Fields<Dim>& fields) {
 
 }  // namespace detail
 
-/// Writes fields of any degree, with their cells, names and constants, as a Gmsh 4.1 file that load_fields() reads back
-/// bit for bit. Gmsh shows their values at the vertices. A note goes into $Comments.
 template <int Dim>
 requires Dimension<Dim>
-void save(const std::filesystem::path& path, const Fields<Dim>& fields, std::string_view note = {}) {
+void save(const std::filesystem::path& path, const Fields<Dim>& fields, std::string_view note) {
   const detail::MeshData<Dim>& data = fields.first().mesh().data();
   const int version = detail::fits_version_1(fields) ? 1 : 2;
   const detail::Labels labels = version == 2 && fields.first().data() ? data.labels : detail::storable(data.labels);
@@ -165,10 +164,9 @@ void save(const std::filesystem::path& path, const Fields<Dim>& fields, std::str
   file.commit();
 }
 
-/// The same for the one field `u`, which load() reads back. Of the curves of a linear solution only circles are stored.
 template <int Dim>
 requires Dimension<Dim>
-void save(const std::filesystem::path& path, const Solution<Dim>& solution, std::string_view note = {}) {
+void save(const std::filesystem::path& path, const Solution<Dim>& solution, std::string_view note) {
   save(path, Fields<Dim>(solution), note);
 }
 

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "ptcfem/io/escape.hpp"
+#include "ptcfem/io/files.hpp"
 #include "ptcfem/io/nodal_grid.hpp"
 #include "ptcfem/io/output_file.hpp"
 #include "ptcfem/solve/history.hpp"
@@ -48,11 +49,9 @@ inline std::string csv_heading(const std::string& name) {
 
 }  // namespace detail
 
-/// Writes a row per node, from left to right in 1D: `x`, in 2D `y`, each field and each unknown constant. The nodes are
-/// the vertices and, at a higher degree, evenly spaced points in the cells. A note adds the column `note`.
 template <int Dim>
 requires Dimension<Dim>
-void write_csv(const std::filesystem::path& path, const Fields<Dim>& fields, std::string_view note = {}) {
+void write_csv(const std::filesystem::path& path, const Fields<Dim>& fields, std::string_view note) {
   const detail::NodalGrid<Dim> grid(fields);
   std::string header = Dim == 1 ? "x" : "x,y";
   std::string unknowns;
@@ -75,16 +74,14 @@ void write_csv(const std::filesystem::path& path, const Fields<Dim>& fields, std
   file.commit();
 }
 
-/// The same for the one field `u`.
 template <int Dim>
 requires Dimension<Dim>
-void write_csv(const std::filesystem::path& path, const Solution<Dim>& solution, std::string_view note = {}) {
+void write_csv(const std::filesystem::path& path, const Solution<Dim>& solution, std::string_view note) {
   write_csv(path, Fields<Dim>(solution), note);
 }
 
-/// Writes a row per accepted step. A note adds the column `note`.
-template <class = void>
-void write_csv(const std::filesystem::path& path, const History& history, std::string_view note = {}) {
+template <class>
+void write_csv(const std::filesystem::path& path, const History& history, std::string_view note) {
   detail::CsvFile file(
       path, "step,vertices,step_size,linearisation,discretisation,estimate,rejections,linear_iterations,seconds", note);
   int number = 0;

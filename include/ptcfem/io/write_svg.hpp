@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "ptcfem/fem/fields.hpp"
+#include "ptcfem/io/files.hpp"
 #include "ptcfem/io/picture/draw_colour_map.hpp"
 #include "ptcfem/io/picture/draw_curve.hpp"
 #include "ptcfem/io/picture/draw_mesh.hpp"
@@ -17,23 +18,21 @@
 
 namespace ptcfem {
 
-/// A solution as a curve, to put several in one Plot. It has each vertex, and a point for each pixel of the interval.
-inline Series graph(const Solution<1>& u, std::string label = {}) {
+template <class>
+Series graph(const Solution<1>& u, std::string label) {
   Series curve = detail::graph_of(u, {});
   curve.label = std::move(label);
   return curve;
 }
 
-/// Draws curves, with a legend for those that have a label.
-template <class = void>
-void write_svg(const std::filesystem::path& path, const Plot& plot, const PictureOptions& options = {}) {
+template <class>
+void write_svg(const std::filesystem::path& path, const Plot& plot, const PictureOptions& options) {
   detail::draw_plot(plot, options, "x", "y").write(path);
 }
 
-/// Draws each field, one below the other, as a curve in 1D and a colour map in 2D; and lists the unknown constants.
 template <int Dim>
 requires Dimension<Dim>
-void write_svg(const std::filesystem::path& path, const Fields<Dim>& fields, const PictureOptions& options = {}) {
+void write_svg(const std::filesystem::path& path, const Fields<Dim>& fields, const PictureOptions& options) {
   const auto& all = fields.solutions();
   detail::Canvas page = detail::draw_solution(all[0].second, all[0].first, options);
   PictureOptions untitled = options;
@@ -47,17 +46,15 @@ void write_svg(const std::filesystem::path& path, const Fields<Dim>& fields, con
   page.write(path);
 }
 
-/// The same for the one field `u`.
 template <int Dim>
 requires Dimension<Dim>
-void write_svg(const std::filesystem::path& path, const Solution<Dim>& solution, const PictureOptions& options = {}) {
+void write_svg(const std::filesystem::path& path, const Solution<Dim>& solution, const PictureOptions& options) {
   write_svg(path, Fields<Dim>(solution), options);
 }
 
-/// Draws a mesh: its edges in 2D, and the lengths of its cells on a logarithmic axis in 1D.
 template <int Dim>
 requires Dimension<Dim>
-void write_svg(const std::filesystem::path& path, const Mesh<Dim>& mesh, PictureOptions options = {}) {
+void write_svg(const std::filesystem::path& path, const Mesh<Dim>& mesh, PictureOptions options) {
   if constexpr (Dim == 1) {
     const Series curve = detail::curve_over(mesh, [&](Index c, const auto& add) {
       const Cell<1>& cell = mesh.cells()[c];
@@ -75,9 +72,8 @@ void write_svg(const std::filesystem::path& path, const Mesh<Dim>& mesh, Picture
   }
 }
 
-/// Draws the estimate and its two parts against the number of vertices, or against the step if the mesh never changed.
-template <class = void>
-void write_svg(const std::filesystem::path& path, const History& history, PictureOptions options = {}) {
+template <class>
+void write_svg(const std::filesystem::path& path, const History& history, PictureOptions options) {
   const bool adapted = std::any_of(history.begin(), history.end(),
                                    [&](const StepRecord& step) { return step.vertices != history[0].vertices; });
   Plot plot{{.label = "linearisation", .line = Line::dashed, .marker = Marker::square, .colour = 1},

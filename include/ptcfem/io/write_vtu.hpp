@@ -12,6 +12,7 @@
 
 #include "ptcfem/io/base64.hpp"
 #include "ptcfem/io/escape.hpp"
+#include "ptcfem/io/files.hpp"
 #include "ptcfem/io/nodal_grid.hpp"
 #include "ptcfem/io/output_file.hpp"
 
@@ -84,11 +85,9 @@ void write_vtu_grid(OutputFile& file, const NodalGrid<Dim>& grid, std::size_t ce
 
 }  // namespace detail
 
-/// Writes a file for ParaView, with curved Lagrange cells of the fields' degree: point data for each field, the cell
-/// data `region`, and field data for the unknown constants and for a note, such as "not converged".
 template <int Dim>
 requires Dimension<Dim>
-void write_vtu(const std::filesystem::path& path, const Fields<Dim>& fields, std::string_view note = {}) {
+void write_vtu(const std::filesystem::path& path, const Fields<Dim>& fields, std::string_view note) {
   const Mesh<Dim>& mesh = fields.first().mesh();
   const detail::NodalGrid<Dim> grid(fields);
   const auto name = [&](std::size_t field) { return detail::xml_text(fields.solutions()[field].first); };
@@ -112,10 +111,9 @@ void write_vtu(const std::filesystem::path& path, const Fields<Dim>& fields, std
   file.commit();
 }
 
-/// The same for the one field `u`.
 template <int Dim>
 requires Dimension<Dim>
-void write_vtu(const std::filesystem::path& path, const Solution<Dim>& solution, std::string_view note = {}) {
+void write_vtu(const std::filesystem::path& path, const Solution<Dim>& solution, std::string_view note) {
   write_vtu(path, Fields<Dim>(solution), note);
 }
 

@@ -12,6 +12,7 @@
 
 #include "ptcfem/mesh/boundary_tree.hpp"
 #include "ptcfem/mesh/delaunay.hpp"
+#include "ptcfem/mesh/meshers.hpp"
 #include "ptcfem/mesh/naming.hpp"
 
 namespace ptcfem {
@@ -229,9 +230,7 @@ class HoleCutter {
 
 }  // namespace detail
 
-/// The mesh less a disk, whose circle is a new, exactly round boundary. All names, regions and curves stay. The disk
-/// must lie inside one region, clear of all boundaries and interfaces.
-template <class = void>
+template <class>
 Mesh<2> cut_hole(const Mesh<2>& mesh, const std::string& name, const Circle& circle) {
   return detail::with_group(detail::HoleCutter(detail::with_file_curves(mesh).data(), circle).cut(),
                             &detail::Labels::boundaries, name);

@@ -12,6 +12,7 @@
 #include "ptcfem/mesh/bounding_box.hpp"
 #include "ptcfem/mesh/delaunay_refinement.hpp"
 #include "ptcfem/mesh/make_mesh.hpp"
+#include "ptcfem/mesh/meshers.hpp"
 
 namespace ptcfem {
 namespace detail {
@@ -153,11 +154,8 @@ class PolygonMesher {
 
 }  // namespace detail
 
-/// A polygon, less its holes; each is a list of corners in either direction. Side i, from corner i to the next, is the
-/// boundary with the number i, counted from 1 and on through the holes. The whole outlines are "outer", "hole1",
-/// "hole2" and so on. Angles are at least 25°, except at sharp corners and in very thin parts.
-template <class = void>
-Mesh<2> polygon(const std::vector<Point<2>>& corners, const std::vector<std::vector<Point<2>>>& holes = {}) {
+template <class>
+Mesh<2> polygon(const std::vector<Point<2>>& corners, const std::vector<std::vector<Point<2>>>& holes) {
   detail::PolygonMesher mesher;
   mesher.add_ring(corners);
   for (const std::vector<Point<2>>& hole : holes) mesher.add_ring(hole);
