@@ -30,6 +30,13 @@ TEST_CASE("rate laws end on the limit of the flow", "[slow]") {
     CHECK(benchmark::judge_in_disk(benchmark::RateLaw(seed)).verdict != Verdict::wrong);
 }
 
+TEST_CASE("a steep hill of f does not use up the search for a barrier") {
+  const auto stop = [](const Progress& progress) { return progress.step < 150; };
+  const auto result = solve(benchmark::RateLaw(117).problem(disk({0, 0}, 1)), {.relative_tolerance = 3e-2},
+                            default_method().with_observer(stop));
+  CHECK(result.last_iterate().min() >= 0);  // without the barrier, u creeps towards the pole at −1e-4
+}
+
 TEST_CASE("every stock method stays before a pole, also of an f without a derivative") {
   const auto f = [](auto u) { return -100 * u / (0.1 + u); };
   const auto check = [](const Result<1>& result) {

@@ -38,11 +38,12 @@ class Barriers {
     }
   }
 
-  /// False if there is none before this singularity. It looks once on each side.
+  /// False if there is none before this singularity. It looks once on each side, and again once u has got past 0: the
+  /// first singularity may have been a steep hill of f.
   bool raise_before(const Singularity& singularity, const Vector& previous, bool follows_flow) {
     const BoundSide side =
         values_[singularity.vertex] < previous[singularity.vertex] ? BoundSide::below : BoundSide::above;
-    if (std::exchange(side == BoundSide::below ? has_looked_below_ : has_looked_above_, true)) return false;
+    if (std::exchange(has_looked_[side == BoundSide::below ? 0 : 1][singularity.level < 0 ? 0 : 1], true)) return false;
     const std::optional<double> level = before(singularity, extreme(previous, side), side, follows_flow);
     if (level) adopt(*level, side);
     return level.has_value();
@@ -122,8 +123,7 @@ class Barriers {
   Sampler& sampler_;
   Vector& values_;
   Bounds levels_;
-  bool has_looked_below_ = false;
-  bool has_looked_above_ = false;
+  std::array<std::array<bool, 2>, 2> has_looked_{};  // on each side, at a singularity of each sign
 };
 
 }  // namespace ptcfem::detail
