@@ -1,9 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <functional>
-#include <iterator>
 #include <numeric>
 #include <span>
 #include <vector>
@@ -32,8 +32,12 @@ class Multifrontal {
         places_(std::move(unknowns)),
         fronts_(tree.nodes.size()) {
     number_unknowns(size);
-    for (std::size_t node = 0; node < fronts_.size(); ++node) plan_front(node);
     plan_rounds();
+    traverse(From::leaves, [&](Index node) { tree_.nodes[node].is_leaf() ? plan_leaf(node) : plan_parent(node); });
+    for (Front& front : fronts_) {
+      front.load = std::exchange(load_entries_, load_entries_ + front.size());
+      front.panel = std::exchange(panel_entries_, panel_entries_ + front.rows.size() * front.pivots);
+    }
   }
 
   /// add_element(e, matrix) adds the matrix of an element to one that is 0; of a symmetric one, the upper triangle
@@ -44,19 +48,19 @@ class Multifrontal {
     if (factors_.size() != static_cast<Eigen::Index>(entries))
       factors_ = large_vector(static_cast<Eigen::Index>(entries));
     std::vector<Dense> matrices(fronts_.size());
+    std::atomic<bool> is_regular = true;
+    std::atomic<Index> negative = 0;
     traverse(From::leaves, [&, add_element, scratch = Dense(element_size_, element_size_)](Index node) mutable {
       matrices[node] = gather_front(node, matrices, add_element, scratch);
       eliminate(matrices[node], fronts_[node].pivots, symmetry, factor_of(node));
-    });
-    negative_pivots_ = 0;
-    for (Index node = 0; node < static_cast<Index>(fronts_.size()); ++node) {
       for (Index i = 0; i < fronts_[node].pivots; ++i) {
         const double pivot = factor_of(node).upper[i][i];
-        if (!std::isnormal(pivot)) return false;
-        negative_pivots_ += pivot < 0 ? 1 : 0;
+        if (!std::isnormal(pivot)) is_regular = false;
+        if (pivot < 0) ++negative;
       }
-    }
-    return true;
+    });
+    negative_pivots_ = negative;
+    return is_regular;
   }
 
   /// Of a symmetric matrix, this is the number of negative eigenvalues.
@@ -72,16 +76,21 @@ class Multifrontal {
   /// The floating-point operations of a symmetric factorisation.
   [[nodiscard]] double work() const {
     double sum = 0;
-    for (const Front& front : fronts_) sum += (std::pow(front.size, 3) - std::pow(front.size - front.pivots, 3)) / 3;
+    for (const Front& front : fronts_)
+      sum += (std::pow(front.size(), 3) - std::pow(front.size() - front.pivots, 3)) / 3;
     return sum;
   }
 
  private:
   struct Front {
     Index pivots = 0;
-    Index size = 0;
-    std::size_t first = 0;  // in `rows_` and `rows_in_parent_`
-    std::size_t panel = 0;  // in `factors_`
+    std::vector<Index> rows;              // ascending: the pivots, then the rest
+    std::vector<Index> places_in_parent;  // of the rest
+    std::size_t load = 0;                 // in `loads_`
+    std::size_t panel = 0;                // in `factors_`
+
+    [[nodiscard]] Index size() const { return static_cast<Index>(rows.size()); }
+    [[nodiscard]] std::span<const Index> rest() const { return std::span(rows).subspan(pivots); }
   };
 
   static constexpr Index task_count = 24;           // about so many subtrees are the tasks of the threads
@@ -90,13 +99,20 @@ class Multifrontal {
   [[nodiscard]] std::span<Index> places_of(Index element) {
     return {places_.data() + std::size_t{1} * element * element_size_, static_cast<std::size_t>(element_size_)};
   }
-  [[nodiscard]] std::span<const Index> rest_of(Index node, const std::vector<Index>& list) const {
-    const Front& front = fronts_[node];
-    return {list.data() + front.first + front.pivots, list.data() + front.first + front.size};
-  }
   [[nodiscard]] FrontFactor factor_of(Index node) {
-    const Rows<double> upper{factors_.data() + fronts_[node].panel, fronts_[node].size};
+    const Rows<double> upper{factors_.data() + fronts_[node].panel, fronts_[node].size()};
     return {{upper.data + (symmetry_ == Symmetry::general ? panel_entries_ : 0), upper.stride}, upper};
+  }
+
+  /// The lowest node that has all the elements from the first to the last in the order of the tree.
+  [[nodiscard]] Index common_ancestor(Index first, Index last) const {
+    auto node = static_cast<Index>(fronts_.size()) - 1;
+    while (!tree_.nodes[node].is_leaf()) {
+      const auto [left, right] = tree_.nodes[node].children;
+      if (first < tree_.nodes[left].end && last >= tree_.nodes[left].end) break;
+      node = first < tree_.nodes[left].end ? left : right;
+    }
+    return node;
   }
 
   /// Numbers the unknowns in the order of their elimination.
@@ -109,53 +125,47 @@ class Multifrontal {
     }
     numbers_.assign(size, none);
     for (Index unknown = 0; unknown < size; ++unknown) {
-      const auto [first, last] = spans[unknown];
-      if (first == none) continue;
-      auto node = static_cast<Index>(fronts_.size()) - 1;
-      while (!tree_.nodes[node].is_leaf()) {
-        const auto [left, right] = tree_.nodes[node].children;
-        if (first < tree_.nodes[left].end && last >= tree_.nodes[left].end) break;
-        node = first < tree_.nodes[left].end ? left : right;
-      }
-      numbers_[unknown] = node;
-      ++fronts_[node].pivots;
+      if (spans[unknown][0] == none) continue;
+      const bool is_like_last = unknown > 0 && spans[unknown] == spans[unknown - 1];  // as all inside a side or a cell
+      numbers_[unknown] = is_like_last ? numbers_[unknown - 1] : common_ancestor(spans[unknown][0], spans[unknown][1]);
+      ++fronts_[numbers_[unknown]].pivots;
     }
     std::vector<Index> next;
     for (const Front& front : fronts_) next.push_back(std::exchange(count_, count_ + front.pivots));
     for (Index& number : numbers_) number = number == none ? none : next[number]++;
   }
 
-  /// Lists the rows of a front, and tells its children, or its element, where theirs are in it.
-  void plan_front(std::size_t index) {
-    const Dissection::Node& node = tree_.nodes[index];
-    std::vector<Index> rows;
-    if (node.is_leaf()) {
-      const std::span<Index> places = places_of(tree_.order[node.begin]);
-      for (Index& place : places) {
-        if (place != none) rows.push_back(place = numbers_[place]);
-      }
-      std::sort(rows.begin(), rows.end());
-      rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
-      for (Index& place : places) {
-        if (place != none) place = static_cast<Index>(std::lower_bound(rows.begin(), rows.end(), place) - rows.begin());
-      }
-    } else {
-      const auto left = rest_of(node.children[0], rows_);
-      const auto right = rest_of(node.children[1], rows_);
-      std::set_union(left.begin(), left.end(), right.begin(), right.end(), std::back_inserter(rows));
-      for (const Index child : node.children) {
-        Index place = 0;
-        for (const Index& row : rest_of(child, rows_)) {
-          while (rows[place] != row) ++place;
-          rows_in_parent_[&row - rows_.data()] = place;
-        }
+  /// Lists the rows of a front, and tells its element where its unknowns are in them.
+  void plan_leaf(Index node) {
+    std::vector<Index>& rows = fronts_[node].rows;
+    const std::span<Index> places = places_of(tree_.order[tree_.nodes[node].begin]);
+    rows.reserve(places.size());
+    for (Index& place : places) {
+      if (place != none) rows.push_back(place = numbers_[place]);
+    }
+    std::sort(rows.begin(), rows.end());
+    rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
+    for (Index& place : places) {
+      if (place != none) place = static_cast<Index>(std::lower_bound(rows.begin(), rows.end(), place) - rows.begin());
+    }
+  }
+
+  /// The same with what its children leave.
+  void plan_parent(Index node) {
+    std::vector<Index>& rows = fronts_[node].rows;
+    const auto left = fronts_[tree_.nodes[node].children[0]].rest();
+    const auto right = fronts_[tree_.nodes[node].children[1]].rest();
+    rows.resize(left.size() + right.size());
+    rows.erase(std::set_union(left.begin(), left.end(), right.begin(), right.end(), rows.begin()), rows.end());
+    for (const Index child : tree_.nodes[node].children) {
+      const std::span<const Index> rest = fronts_[child].rest();
+      std::vector<Index>& places = fronts_[child].places_in_parent;
+      places.resize(rest.size());
+      for (std::size_t i = 0, place = 0; i < rest.size(); ++i) {
+        while (rows[place] != rest[i]) ++place;
+        places[i] = static_cast<Index>(place);
       }
     }
-    Front& front = fronts_[index];
-    front = {front.pivots, static_cast<Index>(rows.size()), rows_.size(), panel_entries_};
-    panel_entries_ += rows.size() * front.pivots;
-    rows_.insert(rows_.end(), rows.begin(), rows.end());
-    rows_in_parent_.resize(rows_.size());
   }
 
   /// The first round has whole subtrees, the largest first. Each later one has single nodes whose children are done.
@@ -201,7 +211,7 @@ class Multifrontal {
   Dense gather_front(Index index, std::vector<Dense>& matrices, const AddElement& add_element, Dense& element) {
     const Dissection::Node& node = tree_.nodes[index];
     const bool is_symmetric = symmetry_ == Symmetry::symmetric;
-    Dense front = cleared(Dense(fronts_[index].size, fronts_[index].size));
+    Dense front = cleared(Dense(fronts_[index].size(), fronts_[index].size()));
     if (node.is_leaf()) {
       add_element(tree_.order[node.begin], element = cleared(std::move(element)));
       const std::span<const Index> places = places_of(tree_.order[node.begin]);
@@ -216,7 +226,7 @@ class Multifrontal {
       return front;
     }
     for (const Index child : node.children) {
-      const std::span<const Index> places = rest_of(child, rows_in_parent_);
+      const std::vector<Index>& places = fronts_[child].places_in_parent;
       const Dense matrix = std::move(matrices[child]);
       const auto schur = rows_of(matrix).from(fronts_[child].pivots, fronts_[child].pivots);
       for (std::size_t i = 0; i < places.size(); ++i) {
@@ -229,27 +239,27 @@ class Multifrontal {
 
   Vector substitute(const Vector& load, Rows<double> FrontFactor::*first, Rows<double> FrontFactor::*second) {
     Vector x(count_);
-    for (Index i = 0; i < size_of(load); ++i) {
+    parallel_for(size_of(load), [&](Index i) {
       if (numbers_[i] != none) x[numbers_[i]] = load[i];
-    }
-    loads_.resize(static_cast<Eigen::Index>(rows_.size()));
+    });
+    loads_.resize(static_cast<Eigen::Index>(load_entries_));
     traverse(From::leaves, [&](Index node) {
       const Front& front = fronts_[node];
-      double* const own = loads_.data() + front.first;
-      for (Index i = 0; i < front.size; ++i) own[i] = i < front.pivots ? x[rows_[front.first + i]] : 0;
+      double* const own = loads_.data() + front.load;
+      for (Index i = 0; i < front.size(); ++i) own[i] = i < front.pivots ? x[front.rows[i]] : 0;
       for (const Index child : tree_.nodes[node].children) {
         if (child == none) continue;
-        for (const Index& place : rest_of(child, rows_in_parent_))
-          own[place] += loads_[&place - rows_in_parent_.data()];
+        const double* rest = loads_.data() + fronts_[child].load + fronts_[child].pivots;
+        for (const Index place : fronts_[child].places_in_parent) own[place] += *rest++;
       }
-      substitute_forwards(factor_of(node).*first, front.pivots, {own, front.size});
+      substitute_forwards(factor_of(node).*first, front.pivots, {own, front.size()});
     });
     traverse(From::root, [&](Index node) {
       const Front& front = fronts_[node];
-      double* const own = loads_.data() + front.first;
-      for (Index i = front.pivots; i < front.size; ++i) own[i] = x[rows_[front.first + i]];
-      substitute_backwards(factor_of(node).*second, front.pivots, {own, front.size});
-      for (Index i = 0; i < front.pivots; ++i) x[rows_[front.first + i]] = own[i];
+      double* const own = loads_.data() + front.load;
+      for (Index i = front.pivots; i < front.size(); ++i) own[i] = x[front.rows[i]];
+      substitute_backwards(factor_of(node).*second, front.pivots, {own, front.size()});
+      for (Index i = 0; i < front.pivots; ++i) x[front.rows[i]] = own[i];
     });
     return tabulate(size_of(load), [&](Index i) { return numbers_[i] == none ? 0 : x[numbers_[i]]; });
   }
@@ -260,11 +270,10 @@ class Multifrontal {
   std::vector<Index> numbers_;  // of the unknowns, in the order of elimination
   Index count_ = 0;
   std::vector<Front> fronts_;
-  std::vector<Index> rows_;  // of each front, ascending: its pivots, then the rest
-  std::vector<Index> rows_in_parent_;
   std::vector<std::vector<Index>> rounds_{1};  // of the threads' tasks
+  std::size_t load_entries_ = 0;
   std::size_t panel_entries_ = 0;
-  Vector loads_;  // of each front in a solve, placed as `rows_`
+  Vector loads_;  // of each front in a solve
   Vector factors_;
   Symmetry symmetry_ = Symmetry::symmetric;
   Index negative_pivots_ = 0;
