@@ -2,6 +2,7 @@
 
 // The three benchmark problems and the true error of a solution to them: problems.py and judge.py in C++.
 
+#include <Eigen/Geometry>
 #include <array>
 #include <cmath>
 #include <filesystem>
@@ -40,9 +41,7 @@ inline ptcfem::Problem<2> ring(double eps, double radius = 0.5,
   return problem;
 }
 
-inline ptcfem::Point<2> turned(const ptcfem::Point<2>& x, double angle) {
-  return std::cos(angle) * x + std::sin(angle) * ptcfem::Point<2>(-x[1], x[0]);
-}
+inline ptcfem::Point<2> turned(const ptcfem::Point<2>& x, double angle) { return Eigen::Rotation2Dd(angle) * x; }
 
 /// (low, 1)², turned about the origin.
 inline ptcfem::Mesh<2> square(double low, double angle) {

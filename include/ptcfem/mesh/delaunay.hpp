@@ -1,8 +1,8 @@
 #pragma once
 
 #include <array>
-#include <cstdint>
 #include <deque>
+#include <random>
 #include <utility>
 #include <vector>
 
@@ -28,9 +28,8 @@ class Delaunay : public PlanarTriangulation {
 
   /// The cell that holds x, by a walk from another. Random turns keep it from going round in circles.
   [[nodiscard]] Index walk(Index cell, const Point<2>& x) const {
-    for (std::uint32_t random = 1;;) {
-      random = random * 1664525U + 1013904223U;
-      Index half = 3 * cell + static_cast<Index>((random >> 16U) % 3);
+    for (std::minstd_rand random;;) {
+      Index half = 3 * cell + static_cast<Index>(random() % 3);
       int passed = 0;
       for (; passed < 3 && side(half, x) >= 0; ++passed) half = next_edge(half);
       if (passed == 3) return cell;

@@ -46,7 +46,7 @@ class JumpFinder {
         const double expected = (rise(i == 0 ? 1 : i - 1) + rise(i + 1 == count ? i - 1 : i + 1)) / 2;
         if (rise(i) == 0 || std::abs(rise(i) - expected) <= least_jump * std::abs(block.value[i]) + noise) continue;
         const auto jump = narrow(path, (first + i) * step, (first + i + 1) * step, noise);
-        if (jump && (found.empty() || (*jump - found.back()).norm() > 16 * rounding())) found.push_back(*jump);
+        if (jump && (found.empty() || (*jump - found.back()).norm() > least_gap * rounding())) found.push_back(*jump);
       }
     }
     return found;
@@ -71,7 +71,10 @@ class JumpFinder {
   }
 
  private:
-  static constexpr double least_jump = 1e-4;  // of the value beside it
+  static constexpr double least_gap = 16;      // roundings between two jumps; closer ones are one, found from two steps
+  static constexpr double most_wobble = 0.75;  // of a jump, in the values beside it; noise wobbles by all of it
+  static constexpr double noise_margin = 16;   // over the one step of noise that has been seen
+  static constexpr double least_jump = 1e-4;   // of the value beside it
 
   template <class Points>
   void sample(const Points& point, Index count, Block<Dim>& block) const {
@@ -115,10 +118,10 @@ class JumpFinder {
       end = t[at + 1];
       if ((block.x[at + 1] - block.x[at]).norm() > rounding() && width > machine_epsilon * end) continue;
       if (!(excess > before / 4)) return std::nullopt;
-      if (stays_at(block.value[at], 0.75 * excess, path, start, -width) &&
-          stays_at(block.value[at + 1], 0.75 * excess, path, end, width))
+      if (stays_at(block.value[at], most_wobble * excess, path, start, -width) &&
+          stays_at(block.value[at + 1], most_wobble * excess, path, end, width))
         return block.x[at + 1];
-      noise = 16 * excess;
+      noise = noise_margin * excess;
       return std::nullopt;
     }
   }
