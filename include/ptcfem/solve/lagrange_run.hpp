@@ -151,7 +151,7 @@ class LagrangeRun {
     constexpr int gliding_degree = 5;  // at a lower one, a mesh that does not pin a front is dearer
     if (diffusion_factor != 1 && chooses_degree()) last_degree_ = std::max(last_degree_, gliding_degree);
     const LagrangeFields<Dim> fields = on_chart(model_, chart_, linear, vertex_limit());
-    if (!is_resolved || !chart_->bends().empty()) return {fields, Scheme::monotone, false, 1, diffusion_factor};
+    if (!is_resolved) return {fields, Scheme::monotone, false, 1, diffusion_factor};
     return {fields.on({fields.space.shared_mesh(), next_degree(1, last_degree_)}), Scheme::galerkin, false, 1e-2,
             diffusion_factor};
   }
@@ -224,8 +224,9 @@ class LagrangeRun {
     }
     if (analysis->has_free_layer && status == Status::stagnated) {
       found.diagnosis =
-          "the solution can move freely, as an inner layer far from the walls does, so rounding decides its place; "
-          "hold it with a term in x, or solve on one side of a line of symmetry";
+          "the solution can move freely, as an inner layer far from the walls does, or a plateau that the flow "
+          "only leaves, so rounding decides its place; hold it with another term, or solve on one side of a line of "
+          "symmetry";
     }
     found.at_rounding_level = status == Status::converged && analysis->at_rounding_level;
     if (found.at_rounding_level)

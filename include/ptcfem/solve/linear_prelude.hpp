@@ -52,6 +52,8 @@ double relative_error(const ProblemData<Dim>& problem, const Result<Dim>& linear
 
 /// With a larger relative error, a linear solution is no start for the Galerkin method of a higher degree.
 inline constexpr double unresolved_error = 0.6;
+/// With this one on the first, small mesh, it has no thin layer, and any mesh of that size holds it.
+inline constexpr double smooth_error = 0.2;
 
 /// Keeps u away from the poles of f that lie within a few times its size. Polynomials need room to wiggle round a
 /// solution that rests on a barrier, so the bound is put halfway from there to the pole.
@@ -97,14 +99,13 @@ class LinearPrelude {
     if (Dim > 1 && method_.controller.needs_definite_matrix) {
       if (auto wide = with_wide_fronts(problem, first.result.solution())) return std::move(*wide);
     }
-    return first.error <= good_error || has_curves(problem.mesh) ? std::move(first)
-                                                                 : resolved(problem, std::move(first));
+    return first.error <= smooth_error || has_curves(problem.mesh) ? std::move(first)
+                                                                   : resolved(problem, std::move(first));
   }
 
  private:
   static constexpr Index first_size = by_dimension<Dim>(50, 150);
   static constexpr Index last_size = 32 * first_size;
-  static constexpr double good_error = 0.2;  // the first size must do this well, since the next is still cheap
   static constexpr double least_gain = 0.8;  // if a larger mesh leaves more of the error, linear elements are of no use
 
   [[nodiscard]] LinearStart<Dim> solve(const ProblemData<Dim>& problem, Index size) const {

@@ -91,6 +91,27 @@ Status run_from_guess(LagrangeRun<Dim>& run, const AnyController& controller) {
   return status;
 }
 
+/// Goes on from a linear solution; nothing if another start may end better. The search finds layers that carry little
+/// energy, and is cheap in 1D. But its lumping moves a fold, so a resolved solution is tried without it too.
+template <int Dim>
+std::optional<Status> run_from_linear(LagrangeRun<Dim>& run, const LinearStart<Dim>& linear, AnyController controller) {
+  const bool keeps_mesh = run.chart()->bends().empty();
+  const bool is_wide = linear.diffusion_factor != 1;
+  const bool is_resolved = keeps_mesh ? linear.error <= unresolved_error : linear.error <= smooth_error && !is_wide;
+  const auto attempt = [&](bool is_galerkin) {
+    if (is_galerkin) controller.first_step_size = linear.result.history().back().step_size;
+    return run.from(run.after_linear(linear.result.last_iterate(), is_galerkin, linear.diffusion_factor), controller);
+  };
+  const auto is_final = [&](Status status) { return !is_worth_retrying(status) || run.has_found_layers(); };
+  if (Dim == 1 || (!is_resolved && (keeps_mesh || is_wide))) {
+    if (const Status status = attempt(false); is_final(status)) return status;
+  }
+  if (!is_resolved) return std::nullopt;
+  const Status status = attempt(true);
+  const bool is_beyond_fold = status == Status::no_steady_state && linear.error <= smooth_error;
+  return is_final(status) || is_beyond_fold ? std::optional(status) : std::nullopt;
+}
+
 /// Shows an observer the steps of several runs as those of one.
 inline AnyObserver continued(AnyObserver observer) {
   if (!observer) return observer;
@@ -127,14 +148,8 @@ Result<Dim> solve_system(SystemData<Dim> system, const Options& options, const D
   }
   LagrangeRun<Dim> run(std::move(system), std::move(labels), options, std::move(accuracy), method.settings);
   if (!run.model().system.is_semilinear) check_well_posed(run.model(), run.cold(1).fields);
-  if (linear && linear->result.status() != Status::stagnated &&
-      (run.chart()->bends().empty() || linear->diffusion_factor != 1)) {
-    const bool is_resolved = Dim > 1 && linear->error <= unresolved_error;
-    AnyController controller = method.controller;
-    if (is_resolved) controller.first_step_size = linear->result.history().back().step_size;
-    const Status status =
-        run.from(run.after_linear(linear->result.last_iterate(), is_resolved, linear->diffusion_factor), controller);
-    if (!is_worth_retrying(status) || run.has_found_layers()) return run.finish(status, prelude);
+  if (linear && linear->result.status() != Status::stagnated) {
+    if (const auto status = run_from_linear(run, *linear, method.controller)) return run.finish(*status, prelude);
   }
   return run.finish(run_from_guess(run, method.controller), prelude);
 }
