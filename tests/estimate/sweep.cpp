@@ -12,24 +12,22 @@ namespace {
 
 using namespace manufactured;
 
-template <class Method>
-void check_seed(unsigned seed, double tolerance, const Method& method) {
-  const Outcome outcome = try_seed(seed, {.relative_tolerance = tolerance}, method);
-  INFO("seed " << seed << ", " << outcome.name << ": " << outcome.unknowns << " vertices");
-  CHECK(outcome.converged());
-  CHECK(outcome.error <= 1);
-  CHECK(outcome.sharpness >= 1);
-  CHECK(outcome.sharpness <= 2);
-}
-
-void check_best_degree(unsigned seed, double tolerance, decltype(&make_case) make = make_case) {
-  const Outcome outcome =
-      try_seed(seed, {.relative_tolerance = tolerance, .degree = ptcfem::best_degree}, ptcfem::default_method(), make);
+void check_promise(unsigned seed, const Outcome& outcome, double most_sharpness) {
   INFO("seed " << seed << ", " << outcome.name << ": " << outcome.unknowns << " unknowns");
   CHECK(outcome.converged());
   CHECK(outcome.error <= 1);
   CHECK(outcome.sharpness >= 1);
-  CHECK(outcome.sharpness <= 3);
+  CHECK(outcome.sharpness <= most_sharpness);
+}
+
+template <class Method>
+void check_seed(unsigned seed, double tolerance, const Method& method) {
+  check_promise(seed, try_seed(seed, {.relative_tolerance = tolerance}, method), 2);
+}
+
+void check_best_degree(unsigned seed, double tolerance, decltype(&make_case) make = make_case) {
+  const ptcfem::Options options{.relative_tolerance = tolerance, .degree = ptcfem::best_degree};
+  check_promise(seed, try_seed(seed, options, ptcfem::default_method(), make), 3);
 }
 
 TEST_CASE("the judge gives the norms of known functions") {
@@ -77,8 +75,8 @@ TEST_CASE("the end of a long strip is found, though the estimate rises on the wa
 }
 
 TEST_CASE("a source that is not square integrable does not hide from the bound", "[slow]") {
-  for (const unsigned seed : {4U, 11U, 30U, 115U}) {
-    const ptcfem::Options options{.relative_tolerance = 1e-4, .degree = ptcfem::best_degree};
+  for (const unsigned seed : {4U, 11U, 30U, 115U, 323U}) {
+    const ptcfem::Options options{.relative_tolerance = seed == 323 ? 1e-5 : 1e-4, .degree = ptcfem::best_degree};
     const Outcome outcome = try_seed(seed, options, ptcfem::default_method(), make_hostile_case);
     INFO(outcome.name);
     CHECK(outcome.converged());

@@ -20,7 +20,7 @@ void check_figure(const Figure& figure, double right, int digits) {
 TEST_CASE("the figures of a layer are within their errors at any width and degree") {
   const double width = GENERATE(0.3, 0.09, 0.011, 1e-4);
   const int digits = GENERATE(2, 5, 9);
-  const int degree = GENERATE(best_degree, 4, 7);
+  const int degree = GENERATE(int{best_degree}, 4, 7);
   CAPTURE(width, digits, degree);
   const Problem problem(interval(0, 1), width * width, [](auto u) { return 1 - u; });
   const auto exact = [=](double x) {
@@ -118,4 +118,41 @@ TEST_CASE("a layer that nothing holds in place is not called converged at a high
   problem.dirichlet([](double x) { return x; }).initial_guess([](double x) { return std::tanh(10 * (x - 0.3)); });
   CHECK_FALSE(solve(problem, Digits(4).probe(0.03)).converged());
   CHECK_FALSE(solve(problem, {.relative_tolerance = 1e-3, .degree = best_degree}).converged());
+}
+
+TEST_CASE("a plateau that the flow only leaves has its right level, or is not called converged") {
+  // εu″ = xu′ is odd about u(0) = ½, but the force that holds the plateau there is about exp(−1/(2ε)).
+  const auto solved = [](double eps) {
+    System system(interval(-1, 1));
+    const auto u = system.field("u");
+    system.equation(u, eps, [=](auto at) { return -at.x[0] * at.gradient(u)[0]; })
+        .dirichlet("left", 0)
+        .dirichlet("right", 1);
+    return solve(system, Digits(4).probe(0));
+  };
+  const auto held = solved(0.03);
+  REQUIRE(held.converged());
+  check_figure(held.figures().probes[0], 0.5, 4);
+  for (const double eps : {1e-2, 5e-3, 1e-4}) CHECK_FALSE(solved(eps).converged());
+}
+
+TEST_CASE("a solution just short of a fold gets its digits") {
+  const double z = 1.199;  // the fold is at 1.19968
+  const Problem bratu(interval(0, 1), 1, [=](auto u) { return 8 * std::pow(z / std::cosh(z), 2) * exp(u); });
+  const auto result = solve(bratu, Digits(6).probe(0.5));
+  REQUIRE(result.converged());
+  check_figure(result.figures().probes[0], 2 * std::log(std::cosh(z)), 6);
+}
+
+TEST_CASE("on a disk, a run just short of a fold converges, and one just beyond it ends on a small mesh", "[slow]") {
+  const auto bratu = [](double lambda) {
+    return solve(Problem(disk({0, 0}, 1), 1, [=](auto u) { return lambda * exp(u); }), Digits(4).probe({0, 0}));
+  };
+  const double b = 0.96;  // u = 2·log((1 + b)/(1 + b·r²)), with the fold at b = 1
+  const auto before = bratu(8 * b / ((1 + b) * (1 + b)));
+  REQUIRE(before.converged());
+  check_figure(before.figures().probes[0], 2 * std::log(1 + b), 4);
+  const auto beyond = bratu(2.001);
+  CHECK(beyond.status() == Status::no_steady_state);
+  CHECK(beyond.last_iterate().unknown_count() < 10'000);
 }

@@ -3,11 +3,16 @@
 #include <cmath>
 #include <optional>
 #include <utility>
+#include <vector>
 
+#include "ptcfem/estimate/singular_terms.hpp"
 #include "ptcfem/fem/lagrange_function.hpp"
 #include "ptcfem/fem/weak_form_solver.hpp"
 
 namespace ptcfem::detail {
+
+/// The relative error that rounding leaves in the values of a solution.
+inline constexpr double rounding_of_values = 8 * machine_epsilon;
 
 /// One Newton step from a solution of degree p in the space of degree p + 1. Its change is the estimate of the error.
 template <int Dim>
@@ -31,6 +36,8 @@ class Enrichment {
       fine.upwinding.emplace_back(diffusion / 2);  // nodes are half as far apart
     fine.diffusion_factor = coarse.diffusion_factor;
     fine.linearise(start);
+    if (coarse.scheme == Scheme::galerkin && coarse.diffusion_factor == 1)
+      singular_cells = SingularTerms<Dim>(coarse, fine, start).cells;
     // While layers are unresolved, a tangent of f says little, and pseudo-time keeps the step in bounds.
     const bool is_solved =
         fine.residual.allFinite() && solver.factorize({.rate = coarse.scheme == Scheme::galerkin ? 0.0 : 1.0});
@@ -64,7 +71,7 @@ class Enrichment {
     const Vector low = lowered(adjoint);
     const Vector smooth = raised(low);
     Attribution found{Dense::Zero(fine.cell_count(), fine.field_count()), dot(low, coarse.residual)};
-    parallel_for(fine.cell_count(), [&](Index cell) {
+    fine.space.for_cells([&](Index cell) {
       const auto add = [&](const WeakForm<Dim>& form, const auto& term) {
         const std::span<const Index> unknowns = form.unknowns.of(cell);
         for (int i = 0; i < form.unknowns.local_size(); ++i) {
@@ -91,8 +98,9 @@ class Enrichment {
   WeakFormSolver<Dim> solver;
   Vector start;  ///< the solution, with the Dirichlet values of degree p + 1
   Vector error;
-  Vector surplus;                  ///< the part of it that degree p cannot hold, which shows where it is made
-  std::optional<Point<Dim>> jump;  ///< of the Dirichlet data
+  Vector surplus;                     ///< the part of it that degree p cannot hold, which shows where it is made
+  std::optional<Point<Dim>> jump;     ///< of the Dirichlet data
+  std::vector<Index> singular_cells;  ///< in which a term is not smooth
   bool is_finite = false;
 
  private:
@@ -117,18 +125,19 @@ class Enrichment {
     const int constants = from.model.system.constant_count();
     result.tail(constants) = v.tail(constants);
     for (int field = 0; field < from.field_count(); ++field) {
-      for (Index cell = 0; cell < from.cell_count(); ++cell) {
+      const Index vertices = from.space.mesh().vertex_count();
+      result.segment(field * to.space.size(), vertices) = from.part(v, field).head(vertices);
+      to.space.for_cells([&](Index cell) {
         BasisValues<Dim> local = from.space.gather(from.part(v, field).data(), cell);
         BasisValues<Dim> converted;
         std::fill_n(converted.begin(), table.cols(), 0.0);
         const double level = local[0];
         for (int i = 0; i < table.rows(); ++i) local[i] -= level;
         add_rows(converted.data(), local.data(), table);
-        for (int i = 0; i < table.cols(); ++i) {
-          const Index node = to.space.nodes(cell)[i];
-          result[field * to.space.size() + node] = i <= Dim ? from.part(v, field)[node] : level + converted[i];
+        for (int i = Dim + 1; i < table.cols(); ++i) {
+          if (to.space.owns(cell, i)) result[field * to.space.size() + to.space.nodes(cell)[i]] = level + converted[i];
         }
-      }
+      });
     }
     return result;
   }

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "ptcfem/estimate/flux_data.hpp"
-#include "ptcfem/estimate/monopole.hpp"
+#include "ptcfem/estimate/missed_load.hpp"
 #include "ptcfem/estimate/weak_gradient.hpp"
 #include "ptcfem/linear/multifrontal.hpp"
 
@@ -40,7 +40,7 @@ class EquilibratedFlux {
         coefficients_(mesh_->cell_count(), (1 + Dim) * element_.basis.size()) {
     squared_distances = squared_boundary_distances = remainders = Vector::Constant(mesh_->cell_count(), infinity);
     remainder_parts.resize(mesh_->cell_count());
-    rough_remainders_.resize(mesh_->cell_count());
+    load_factors_.resize(mesh_->cell_count());
     if (u.elsewhere) offsets_.resize(mesh_->cell_count(), shapes_.cell.point_count());
     if (!solve(u)) return;
     for_cell_runs(mesh_->cell_count(), shapes_.cell.point_count(), [&](Index begin, Index end) {
@@ -97,11 +97,6 @@ class EquilibratedFlux {
   /// They see the two lowest degrees of r. On an interval that is only two numbers, which may both be small by chance.
   static int gauss_points(int degree) { return degree + by_dimension<Dim>(8, 2); }
 
-  [[nodiscard]] const BoundaryCondition<Dim>* condition(const Approximation<Dim>& u, Index cell, int side) const {
-    const Facet<Dim>* facet = mesh_->facet(cell, side);
-    return facet != nullptr && mesh_->owns(cell, side) ? u.conditions.on(mesh_->flat(), *facet) : nullptr;
-  }
-
   /// Finds the changes of the potential and of the traces from those of v.
   bool solve(const Approximation<Dim>& u) {
     const Index first_potential = mesh_->side_count() * element_.trace_size;
@@ -129,7 +124,7 @@ class EquilibratedFlux {
     FluxData<Dim> data;
     for (Index cell = 0; cell < mesh_->cell_count(); ++cell) {
       for (int side = 0; side <= Dim; ++side) {
-        const BoundaryCondition<Dim>* given = condition(u, cell, side);
+        const BoundaryCondition<Dim>* given = mesh_->condition(u.conditions, cell, side);
         if (given == nullptr || !given->fixes_value) continue;
         data.sample_side(u, cell, shapes_.sides[side], *given);
         const Index first = mesh_->sides(cell)[side] * element_.trace_size;
@@ -179,7 +174,7 @@ class EquilibratedFlux {
     element_.unknowns.integrate(loads.data(), load);
 
     for (int side = 0; side <= Dim; ++side) {
-      const BoundaryCondition<Dim>* given = condition(u, cell, side);
+      const BoundaryCondition<Dim>* given = mesh_->condition(u.conditions, cell, side);
       if (given == nullptr || given->fixes_value) continue;
       if (data.sample_side(u, cell, shapes_.sides[side], *given)) rises_ = true;
       const int first = element_.first_trace(side);
@@ -219,9 +214,8 @@ class EquilibratedFlux {
     double distance = 0;
     double unbalanced = 0;
     double absorbed = 0;
-    double loaded = 0;
-    std::array<double, 2> tail{};  // in 1D, the moments of r of the two highest degrees that the rule can see
     double rate = 0;
+    double volume = 0;
     for (int q = 0; q < points; ++q) {
       const Sample& at = data.samples[q];
       const double density = at.point.measure * at.weight;
@@ -232,43 +226,32 @@ class EquilibratedFlux {
       const double weight = shapes_.cell.rule()[q].weight * density;
       distance += weight * (gap.squaredNorm() / at.diffusion + at.absorption * change(0, q) * change(0, q));
       unbalanced += weight * r * r;
-      loaded += weight * at.load * at.load;
-      for (int j = 0; Dim == 1 && j < 2; ++j) {
-        const auto& [barycentric, share] = shapes_.cell.rule()[q];
-        const double legendre = jacobi_polynomial(points - 1 - j, 0, 0, 2 * barycentric[1] - 1).value;
-        tail[j] += share * std::sqrt(density) * r * legendre;
-      }
+      volume += weight;
       rate += shapes_.cell.rule()[q].weight * (at.absorption + at.growth);
       if (r != 0) absorbed += weight * r * r / at.absorption;
     }
     const Constants constants(mesh_->map(cell), data.samples);
     squared_distances[cell] = distance;
     squared_boundary_distances[cell] = 0;
-    constexpr double resolved_tail = 2e-3;  // of r; those of a singular load are a few hundredths
-    const bool is_resolved = Dim == 1 && std::hypot(tail[0], tail[1]) < resolved_tail * std::sqrt(unbalanced);
-    const double roughness = is_resolved ? 0 : unbalanced < loaded ? std::sqrt(unbalanced / loaded) : 1;
     const double by_gradient = projection_constant() * constants.reach;
     remainders[cell] = std::min(by_gradient, 1 / std::sqrt(constants.absorption)) * std::sqrt(unbalanced);
     if (rises) absorbed = unbalanced / rate;
     remainder_parts[cell] = {by_gradient * std::sqrt(unbalanced), std::sqrt(absorbed)};
-    rough_remainders_[cell] = std::min(roughness * constants.reach * std::sqrt(unbalanced), std::sqrt(absorbed));
+    load_factors_[cell] = constants.reach / std::sqrt(volume);
     for (int side = 0; side <= Dim; ++side) add_side(u, cell, side, local, constants, data);
   }
 
-  /// r is orthogonal by quadrature alone. Where it is a good part of the load, the rule may have missed as much again
-  /// between its points. At a singularity it always misses with one sign, so the roughest cells count as monopoles.
+  /// r is orthogonal by quadrature alone. The load that the rule misses at a singularity comes on top of it.
   void allow_for_singular_loads(const Approximation<Dim>& u) {
-    constexpr int suspects = 6;
-    constexpr double unseen = by_dimension<Dim>(5, 1);  // in 1D, a rule misses so much more of |x|^−¾ than r shows
-    for (int suspect = 0; suspect < suspects; ++suspect) {
-      const auto cell = static_cast<Index>(std::max_element(rough_remainders_.begin(), rough_remainders_.end()) -
-                                           rough_remainders_.begin());
-      if (!(rough_remainders_[cell] > 0)) return;
-      const double missed =
-          unseen * std::exchange(rough_remainders_[cell], 0) * monopole_factor(*mesh_, u.conditions, cell);
+    for_singular_cells(remainders, [&](Index cell, int splits) {
+      const double seen = remainder_parts[cell].by_gradient / load_factors_[cell];
+      const QuadratureError<Dim> error = missed_load(u, cell, shapes_.cell.rule(), {seen, splits});
+      if (!error.is_singular()) return false;
+      const double missed = error.gross * load_factors_[cell] * monopole_factor(*mesh_, u.conditions, cell);
       remainders[cell] += std::min(missed, remainder_parts[cell].by_absorption);
       remainder_parts[cell].by_gradient += missed;
-    }
+      return true;
+    });
   }
 
   /// φ is within this times diameter·‖∇φ‖ of the polynomials of a degree below k. Those of degree n that are orthogonal
@@ -307,7 +290,7 @@ class EquilibratedFlux {
   /// |side|/|cell|·(‖φ‖² + diameter·‖φ‖‖∇φ‖).
   void add_side(const Approximation<Dim>& u, Index cell, int side, const Vector& local, const Constants& constants,
                 FluxData<Dim>& data) {
-    const BoundaryCondition<Dim>* given = condition(u, cell, side);
+    const BoundaryCondition<Dim>* given = mesh_->condition(u.conditions, cell, side);
     if (given == nullptr || given->fixes_value) return;
     data.sample_side(u, cell, shapes_.sides[side], *given);
     const Rule<Dim>& rule = shapes_.sides[side].rule();
@@ -343,9 +326,9 @@ class EquilibratedFlux {
   double radial_power_;
   std::vector<Index> unknowns_;  // of each cell
   Vector changes_;
-  std::vector<double> rough_remainders_;  // of each cell, times the share of the load that they are
-  Dense offsets_;                         // u − v at the points of each cell, which are dear to find
-  Dense coefficients_;  // of each cell: the potential, then each component of the flux's Piola transform
+  Vector load_factors_;  // of each cell: the energy of a unit load in it, whose field ends at its edge
+  Dense offsets_;        // u − v at the points of each cell, which are dear to find
+  Dense coefficients_;   // of each cell: the potential, then each component of the flux's Piola transform
   std::atomic<bool> rises_ = false;
 };
 

@@ -5,10 +5,11 @@
 #include <optional>
 #include <vector>
 
-#include "ptcfem/estimate/dirichlet_lifting.hpp"
-#include "ptcfem/estimate/equilibrated_flux.hpp"
 #include "ptcfem/estimate/figure_errors.hpp"
 #include "ptcfem/estimate/hidden_terms.hpp"
+#include "ptcfem/estimate/lagrange_bound.hpp"
+#include "ptcfem/estimate/soft_direction.hpp"
+#include "ptcfem/estimate/tiny_cells.hpp"
 #include "ptcfem/fem/lagrange_problem.hpp"
 #include "ptcfem/mesh/corner.hpp"
 
@@ -31,19 +32,19 @@ class ErrorAnalysis {
     set_allowed_errors(form, u.values);
     const bool is_true_problem = !stage.is_search && stage.diffusion_factor == 1;
     const bool rises = form.rises();
-    const bool may_be_soft = watches_soft_mode && rises && is_true_problem && form.symmetry == Symmetry::symmetric;
-    const double stiffness = may_be_soft ? softest_stiffness(form, *problem.solver()) : 0;
+    const bool may_be_soft = watches_soft_mode && is_true_problem && (rises || form.has_flow());
+    const double stiffness = may_be_soft ? softest_stiffness(form, *problem.solver()) : infinity;
     problem.solver().reset();
 
     Enrichment<Dim> enriched(form, u.values, problem.is_ramping());
     if (!enriched.is_finite) return;
     const std::vector<Index> at_cells = corners.at_cells(problem.mesh());
-    const Vector weights = unseen_factors(form, at_cells);
+    const Vector weights = unseen_factors(enriched, at_cells);
     estimate_norms(enriched, weights);
     if (stage.is_search) look_for_layers(enriched, at_cells);
     if (accuracy.has_figures && is_true_problem && (accuracy.digits > 0 || budget.last_excess <= 1 || stage.is_last()))
       enter_figures(enriched, u, weights, problem.stride);
-    if (may_be_soft && budget.last_excess <= 1) distrust_if_pinned(enriched, stiffness);
+    if (budget.last_excess <= 1 && is_true_problem) distrust_if_pinned(enriched, stiffness);
     if (!is_true_problem) budget.last_excess = infinity;
     if (rises) squared_growth_ = enriched.fine.cell_squares(enriched.error, {.growth = 1}).sum();
     error.emplace(LagrangeFields<Dim>{enriched.fine.space, u.field_count, enriched.error});
@@ -84,12 +85,10 @@ class ErrorAnalysis {
  private:
   static constexpr double bound_factor = 1.15;  // by which the bound is expected to exceed the estimate
   static constexpr double safety_factor = 1.6;  // where no bound will follow
-  static constexpr double rounding_ulps = 8;
 
   void set_allowed_errors(const WeakForm<Dim>& form, const Vector& values) {
-    const Vector noise = tabulate(size_of(values), [&](Index i) {
-      return (2 * scattered_point<1>(i)[0] - 1) * rounding_ulps * machine_epsilon * values[i];
-    });
+    const Vector noise = tabulate(
+        size_of(values), [&](Index i) { return (2 * scattered_point<1>(i)[0] - 1) * rounding_of_values * values[i]; });
     asked_ = (accuracy_.relative_tolerance * gradient_norms).cwiseMax(accuracy_.absolute_tolerance);
     allowed_ = asked_.cwiseMax(form.norms(noise, step_form)).cwiseMax(1e-150);
   }
@@ -97,16 +96,19 @@ class ErrorAnalysis {
   /// By how much the error of each cell may exceed what one more degree sees. At a singularity it falls only like a
   /// power of p, so about a p-th is seen. Where a flow outruns the diffusion between the nodes, both degrees wiggle
   /// alike.
-  static Vector unseen_factors(const WeakForm<Dim>& form, const std::vector<Index>& corners) {
+  static Vector unseen_factors(const Enrichment<Dim>& enriched, const std::vector<Index>& corners) {
     constexpr double wiggle_factor = 3;
+    const WeakForm<Dim>& form = enriched.coarse;
     const double nodes = form.space.degree() + 1;
     const bool may_wiggle = form.scheme == Scheme::galerkin && form.has_flow();
-    return tabulate(form.cell_count(), [&](Index cell) {
+    Vector factors = tabulate(form.cell_count(), [&](Index cell) {
       bool wiggles = false;
       for (int field = 0; may_wiggle && field < form.field_count(); ++field)
         wiggles |= form.stiffness(cell, field) > nodes * nodes;
       return (corners[cell] < 0 ? 1 : nodes) * (wiggles ? wiggle_factor : 1);
     });
+    for (const Index cell : enriched.singular_cells) factors[cell] = std::max(factors[cell], nodes);
+    return factors;
   }
 
   /// Enters the norms of the errors; `shares` has their squares, over those of what is allowed.
@@ -168,35 +170,14 @@ class ErrorAnalysis {
     at_rounding_level |= found.at_rounding_level;
   }
 
-  /// The least |ν| of −F′φ = ν·max(f′, 0)·φ, by inverse iteration.
-  static double softest_stiffness(const WeakForm<Dim>& form, WeakFormSolver<Dim>& solver) {
-    constexpr int rounds = 4;
-    Vector mode = tabulate(form.unknowns.size(), [](Index i) { return scattered_point<1>(i)[0] - 0.35; });
-    double size = 0;
-    for (int round = 0; round <= rounds; ++round) {
-      const Vector load = form.apply({.growth = 1}, mode);
-      size = std::sqrt(dot(load, mode));
-      if (round < rounds) mode = solver.solve_inside(load / size);
-    }
-    return 1 / size;
-  }
-
-  /// A mesh pins an inner layer, which makes ν too large and the estimate too small. One more degree shows whether it
-  /// does. Once ν is as small as rounding leaves it, no mesh can tell where the layer belongs.
+  /// An estimate is not believed if the mesh or rounding holds u, since the Newton step is then too short.
   void distrust_if_pinned(Enrichment<Dim>& enriched, double stiffness) {
-    constexpr double soft = 0.1;
-    constexpr double largest_fall = 2;
     constexpr double tightening = 10;  // of the squared error
-    constexpr double unheld = 1e-9;
-    constexpr double held = 1e-4;
-    constexpr double by_error = 0.2;  // between these two, ν may be the work of an error that is five times as large
-    if (!(stiffness < soft)) return;
-    const double finer = softest_stiffness(enriched.fine, enriched.solver);
-    has_free_layer = finer < unheld;
     const bool is_exact = (errors.array() <= 1e-3 * allowed_.array()).all();
-    const bool is_credible = finer > std::clamp(by_error * relative_error(), unheld, held);
-    if (is_credible && (is_exact || stiffness <= largest_fall * finer)) return;
-    budget.add(enriched.fine.cell_squares(enriched.surplus, error_form), tightening, tightening);
+    const Hold hold = what_holds(enriched, stiffness, is_exact ? 0 : relative_error());
+    has_free_layer = hold == Hold::nothing;
+    if (hold != Hold::equation || is_held_by_rounding(enriched.fine, enriched.solver))
+      budget.add(enriched.fine.cell_squares(enriched.surplus, error_form), tightening, tightening);
   }
 
   /// Hidden data count against the tolerance, or against the digits as a relative one.
@@ -213,39 +194,16 @@ class ErrorAnalysis {
     budget.excess = std::max(budget.excess, stage_.is_last() ? budget.last_excess : 0);
   }
 
-  /// There the weight vanishes, and the bound is finite only by quadrature.
-  static bool touches_axis(const ProblemData<Dim>& stated) {
-    const auto& vertices = stated.mesh.vertices();
-    return Dim > 1 && stated.radial_power > 0 &&
-           std::any_of(vertices.begin(), vertices.end(), [](const Point<Dim>& x) { return x[0] == 0; });
-  }
-
-  /// With P = max(f′, 0), the error has |||e|||² ≤ η·|||e||| + ∫Pe², and only the last term is estimated. What a flux
-  /// leaves unbalanced counts with the length of a needle, so there a higher degree gives a far smaller bound.
+  /// With P = max(f′, 0), the error has |||e|||² ≤ η·|||e||| + ∫Pe², and only the last term is estimated.
   void prove(const WeakForm<Dim>& form, const LagrangeFields<Dim>& u) {
-    constexpr int most_added_degrees = 3;
-    constexpr double negligible = 0.5;  // the remainders over the distance
-    const ProblemData<Dim>& stated = form.model.system.equations[0].stated;
-    const Approximation<Dim> given{
-        stated, form.model.conditions[0], {stated.bounds, form.scales[0]}, u.space, u.field(0)};
-    Vector squares;
-    for (int added = 1; added <= most_added_degrees; ++added) {
-      const EquilibratedFlux<Dim> flux(given, u.space.degree() + added);
-      const Vector found = flux.squared_bounds();
-      const bool gains = added == 1 || found.sum() < squares.sum() / 2;
-      if (added == 1 || found.sum() < squares.sum()) squares = found;
-      is_bound = std::isfinite(squares.sum()) && flux.is_monotone() && !touches_axis(stated);
-      const double distance = std::sqrt(flux.squared_distances.sum());
-      if (!gains || !(flux.remainders.norm() > negligible * distance) || distance > allowed_[0]) break;
-    }
-    squares += squared_dirichlet_lifting(form, u);
-    const double eta = std::sqrt(squares.sum());
-    if (std::isfinite(eta)) {
+    const ErrorBound bound = lagrange_bound(form, u, allowed_[0]);
+    is_bound = bound.is_proved;
+    if (const double eta = bound.value; std::isfinite(eta)) {
       errors[0] = eta / 2 + std::sqrt(eta * eta / 4 + safety_factor * safety_factor * squared_growth_);
-    } else {
-      errors[0] *= safety_factor / bound_factor;  // nothing but a rising f holds the level of u
+      return enter_norms(bound.squared_indicators);
     }
-    enter_norms(std::isfinite(eta) ? Dense(squares) : budget.indicators);
+    errors[0] *= safety_factor / bound_factor;  // nothing but a rising f holds the level of u
+    enter_norms(budget.indicators);
   }
 
   const Accuracy<Dim>& accuracy_;

@@ -10,14 +10,6 @@
 
 namespace ptcfem::detail {
 
-/// The outcome of Prager and Synge's argument for a P1 function.
-struct ErrorBound {
-  double value = infinity;  ///< at least the error, where f does not rise
-  Vector squared_indicators = {};
-  bool is_monotone = false;  ///< neither f nor a boundary flux rises with u
-  bool is_proved = false;    ///< and nothing else stands in the way of the proof
-};
-
 /// An equilibrated flux for a P1 function u, on a mesh of its own. A flux of high degree on few cells is far more exact
 /// than u is on many, and its error adds to u's in quadrature.
 template <int Dim>
@@ -64,7 +56,8 @@ class CoarseFlux {
     const double of_potential = std::sqrt(squares.potential + flux_.squared_boundary_distances.sum());
     result.value = std::hypot(residual_bound(std::sqrt(squares.flux), of_potential), std::sqrt(lifting));
     result.is_monotone = flux_.is_monotone() && !squares.f_rises;
-    result.is_proved = result.is_monotone && std::isfinite(result.value) && !has_axis() && !has_penalty_;
+    result.is_proved =
+        result.is_monotone && std::isfinite(result.value) && !touches_axis(space_.problem) && !has_penalty_;
     return result;
   }
 
@@ -75,14 +68,6 @@ class CoarseFlux {
   /// The proof bounds ∫a·e² on a Robin boundary too, which is no part of the tolerance. Where a is a penalty that
   /// stands for Dirichlet data, that term outweighs the error at any size. It is left out then, and the proof with it.
   static constexpr double most_boundary_distance = 1.5;
-
-  /// The flux is a polynomial over the radial weight. Along an axis in 2D, its square is then just not integrable.
-  [[nodiscard]] bool has_axis() const {
-    if (Dim == 1 || space_.problem.radial_power == 0) return false;
-    const auto& vertices = space_.problem.mesh.vertices();
-    const double axis = 1e-12 * extent(space_.problem.mesh);
-    return std::any_of(vertices.begin(), vertices.end(), [&](const Point<Dim>& x) { return x[0] <= axis; });
-  }
 
   EquilibratedFlux<Dim> equilibrate(const ExtendedFunction<Dim>& u, int degree) const {
     std::vector<Index> hosts(mesh_->cell_count());  // of the last point in each cell

@@ -46,8 +46,7 @@ class FigureErrors {
   static constexpr double safety_factor = 2;
   static constexpr double curvature = 100;  // f″·max|u|/f′ at most, which sizes what a first-order correction leaves
   static constexpr double rounding = 256 * machine_epsilon;  // of the terms that a figure is the sum of
-  static constexpr double rounding_of_values = 8 * machine_epsilon;
-  static constexpr double nothing = 1e-13;  // of max |u|: a figure may be taken for 0 with this error
+  static constexpr double nothing = 1e-13;                   // of max |u|: a figure may be taken for 0 with this error
 
   /// A figure, and how it differs in the enriched space before and after the Newton step there.
   struct Functional {

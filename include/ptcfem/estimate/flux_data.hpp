@@ -21,6 +21,23 @@ struct Approximation {
   std::function<double(Index cell, const Point<Dim>&)> elsewhere = {};
 };
 
+/// The outcome of Prager and Synge's argument.
+struct ErrorBound {
+  double value = infinity;  ///< at least the error, where f does not rise
+  Vector squared_indicators = {};
+  bool is_monotone = false;  ///< neither f nor a boundary flux rises with u
+  bool is_proved = false;    ///< and nothing else stands in the way of the proof
+};
+
+/// The flux is a polynomial over the radial weight. Along an axis in 2D, its square is then just not integrable.
+template <int Dim>
+bool touches_axis(const ProblemData<Dim>& problem) {
+  if (Dim == 1 || problem.radial_power == 0) return false;
+  const auto& vertices = problem.mesh.vertices();
+  const double axis = 1e-12 * extent(problem.mesh);
+  return std::any_of(vertices.begin(), vertices.end(), [&](const Point<Dim>& x) { return x[0] <= axis; });
+}
+
 /// The linear problem −∇·(ε∇w) + c·(w − v) = load at the points of a rule. It is the problem linearised at u, with
 /// c = max(−f′, 0). On a side with a flux condition, ε∂ₙw + c·(w − v) = load.
 template <int Dim>

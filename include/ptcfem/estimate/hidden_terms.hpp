@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <numbers>
+#include <optional>
 #include <vector>
 
 #include "ptcfem/fem/lagrange_function.hpp"
@@ -42,12 +43,7 @@ class HiddenTerms {
         values_(values),
         gauss_points_(form.space.degree() + 4),
         spacing_(
-            std::pow(form.model.system.mesh.measure() * varying_terms(form.model.system) / sample_count, 1.0 / Dim)) {
-    for (int apex = 0; apex <= Dim; ++apex) {
-      const auto& shapes = cached<ShapeTables<Dim>>(form.space.degree(), gauss_points_, apex);
-      assemblers_.emplace_back(form.model, form.space, form.unknowns, shapes).integrand.needs_slopes = false;
-    }
-  }
+            std::pow(form.model.system.mesh.measure() * varying_terms(form.model.system) / sample_count, 1.0 / Dim)) {}
 
   /// Adds the squared error that they may cause in each field.
   void search(Index cell, double* squares) {
@@ -84,6 +80,13 @@ class HiddenTerms {
     return std::max(count, 1);
   }
 
+  CellAssembler<Dim>& assembler(int apex) {
+    if (assemblers_[apex]) return *assemblers_[apex];
+    const auto& shapes = cached<ShapeTables<Dim>>(form_.space.degree(), gauss_points_, apex);
+    assemblers_[apex].emplace(form_.model, form_.space, form_.unknowns, shapes).integrand.needs_slopes = false;
+    return *assemblers_[apex];
+  }
+
   /// Rounded up to three binary digits, so that few tables serve all cells.
   [[nodiscard]] int count_for(double length) const {
     const auto count = static_cast<unsigned>(std::clamp(std::ceil(length / spacing_), 1.0, most_points));
@@ -99,17 +102,29 @@ class HiddenTerms {
     return least;
   }
 
+  /// Its rows are parallel to the longest side, so that a needle gets no more points than its area needs.
+  struct Grid {
+    int apex;
+    double length;
+    double width;
+    int rows;
+  };
+
+  [[nodiscard]] Grid grid_in(const CellMap<Dim>& map) const {
+    const MappedPoint<Dim>& flat = map.flat();
+    if (Dim == 1) return {Dim, flat.measure, flat.measure, 1};
+    int apex = Dim;
+    for (int side = 0; side < Dim; ++side) apex = flat.normal(side).norm() > flat.normal(apex).norm() ? side : apex;
+    const double length = flat.normal(apex).norm();
+    return {apex, length, 2 * flat.measure / length, count_for(2 * flat.measure / length)};
+  }
+
   /// A load g with no mean over a length h causes an error of at most ‖g‖·min(h/(π√ε), 1/√c).
   void search_inside(Index cell, const CellMap<Dim>& map, double* squares) {
-    // The rows of the grid are parallel to the longest side, so that a needle gets no more points than its area needs.
-    int apex = Dim;
-    for (int side = 0; Dim == 2 && side < Dim; ++side)
-      apex = map.flat().normal(side).norm() > map.flat().normal(apex).norm() ? side : apex;
-    const double length = Dim == 1 ? map.flat().measure : map.flat().normal(apex).norm();
-    const double width = Dim == 1 ? length : 2 * map.flat().measure / length;
-    const int rows = Dim == 1 ? 1 : count_for(width);
+    const Grid grid = grid_in(map);
+    const auto& [apex, length, width, rows] = grid;
     if (count_for(length) <= gauss_points_) return;
-    CellAssembler<Dim>& own = assemblers_[apex];
+    CellAssembler<Dim>& own = assembler(apex);
     own.place(cell);
     own.load(values_, form_.scales);
     own.integrand.add_cell_terms(form_.space.mesh().piece(cell));
@@ -128,7 +143,7 @@ class HiddenTerms {
         at[Dim] = height;
         at[1] = (1 - height) * Resampling::place(k, count);
         at[0] = 1 - height - at[1];
-        std::swap(at[apex], at[Dim]);
+        std::swap(at[grid.apex], at[Dim]);
         return at;
       };
       dense.resize(form_.model.system, count);
@@ -169,7 +184,7 @@ class HiddenTerms {
     const double length = map.flat().normal(side).norm();
     const int count = count_for(4 * length);
     if (count <= gauss_points_) return 0;
-    CellAssembler<Dim>& own = assemblers_[Dim];
+    CellAssembler<Dim>& own = assembler(Dim);
     Integrand<Dim>& terms = own.integrand;
     const auto data = [&]() -> Dense {
       if (!condition.fixes_value) {
@@ -204,7 +219,7 @@ class HiddenTerms {
   const WeakForm<Dim>& form_;
   const Vector& values_;
   int gauss_points_;
-  std::vector<CellAssembler<Dim>> assemblers_;  // for each corner as the apex of the rule
+  Corners<Dim, std::optional<CellAssembler<Dim>>> assemblers_;  // for each corner as the apex of the rule
   double spacing_;
   Dense expected_;
 };

@@ -11,6 +11,7 @@
 #include "ptcfem/fem/simplex.hpp"
 #include "ptcfem/linear/dissection.hpp"
 #include "ptcfem/mesh/chart.hpp"
+#include "ptcfem/problem/conditions.hpp"
 
 namespace ptcfem::detail {
 
@@ -136,6 +137,10 @@ class CurvedMesh {
   [[nodiscard]] Index neighbour(Index cell, int side) const { return neighbours_[cell * (Dim + 1) + side]; }
   /// True for one of the cells at each side.
   [[nodiscard]] bool owns(Index cell, int side) const { return neighbour(cell, side) < cell; }
+  /// Null if the side has none, or if it counts for the cell beyond.
+  [[nodiscard]] const BoundaryCondition<Dim>* condition(const Conditions<Dim>& conditions, Index cell, int side) const {
+    return facet(cell, side) != nullptr && owns(cell, side) ? conditions.on(flat(), *facet(cell, side)) : nullptr;
+  }
 
   [[nodiscard]] std::array<Index, Dim> side_vertices(Index cell, int side) const {
     std::array<Index, Dim> vertices{};

@@ -8,11 +8,12 @@
 
 namespace ptcfem::detail {
 
-/// A quadratic form ∫gradient·∇v·K∇v + (absorption·c + growth·P + rate·r + mass)·v² on one field.
+/// A quadratic form ∫gradient·∇v·K∇v + (absorption·c + growth·P + transport·|b|/L + rate·r + mass)·v² on one field.
 struct FormWeights {
   double gradient = 0;
   double absorption = 0;
   double growth = 0;
+  double transport = 0;
   double rate = 0;
   double mass = 0;
 };
@@ -52,14 +53,37 @@ struct FieldCoefficients {
   [[nodiscard]] double rate_of_diffusion(double length) const { return diffusion.trace() / (Dim * length * length); }
 
   /// The factor of v² in a form.
-  [[nodiscard]] double reaction(const FormWeights& form) const {
-    return form.absorption * std::max(-slope, 0.0) + form.growth * std::max(slope, 0.0) + form.rate * rate + form.mass;
+  [[nodiscard]] double reaction(const FormWeights& form, double length) const {
+    return form.absorption * std::max(-slope, 0.0) + form.growth * std::max(slope, 0.0) +
+           form.transport * speed / length + form.rate * rate + form.mass;
   }
 
   Tensor diffusion;  ///< K, the symmetric part of ∂J/∂∇u
   double slope;      ///< ∂f/∂u = P − c
   double speed;      ///< |b|
   double rate;       ///< r = |∂f/∂u| + |f|/max|u| + |b|/L + K/L²: how fast u may change
+};
+
+/// ∫∇u·K∇u and ∫r·u² of a field.
+struct FieldSize {
+  double squared_gradient = 0;
+  double squared_value = 0;
+};
+
+/// What the coefficients of a field show in some part of the domain.
+struct FieldSurvey {
+  FieldSize size;
+  bool rises = false;
+  bool has_flow = false;
+  bool is_degenerate = false;  ///< K is not positive somewhere
+
+  void operator+=(const FieldSurvey& other) {
+    size.squared_gradient += other.size.squared_gradient;
+    size.squared_value += other.size.squared_value;
+    rises |= other.rises;
+    has_flow |= other.has_flow;
+    is_degenerate |= other.is_degenerate;
+  }
 };
 
 /// The diffusion that keeps linear elements free of wiggles where the flow across a cell outruns the true diffusion: a

@@ -61,6 +61,17 @@ Rule<Dim> gauss_rule(int count) {
   }
 }
 
+/// Lobatto's rule has both ends among its points, and is exact up to the degree 2·count − 3.
+inline Rule<1> lobatto_rule(int count) {
+  std::vector<double> points = jacobi_roots(count - 2, 1, 1);
+  points.insert(points.end(), {-1.0, 1.0});
+  Rule<1> rule;
+  for (const double x : points)
+    rule.push_back({{(1 - x) / 2, (1 + x) / 2},
+                    1 / (count * (count - 1) * std::pow(jacobi_polynomial(count - 1, 0, 0, x).value, 2))});
+  return rule;
+}
+
 /// A rule on the side opposite a corner, with weights that are fractions of that side.
 template <int Dim>
 Rule<Dim> on_side(const Rule<Dim - 1>& rule, int side) {

@@ -20,13 +20,9 @@ struct LagrangeFields {
 
   /// A field in the orthonormal basis of each cell, a row each.
   [[nodiscard]] Dense modes(int index) const {
-    Dense table = Dense::Zero(space.mesh().cell_count(), space.element().size());
-    for (Index cell = 0; cell < space.mesh().cell_count(); ++cell) {
-      BasisValues<Dim> local = space.gather(field(index), cell);
-      const double level = table(cell, 0) = local[0];  // differences keep the digits of the gradient
-      for (int i = 0; i < space.element().size(); ++i) local[i] -= level;
-      add_rows(rows_of(table)[cell], local.data(), space.element().modes);
-    }
+    Dense table(space.mesh().cell_count(), space.element().size());
+    space.for_cells(
+        [&](Index cell) { std::copy_n(space.modes(field(index), cell).data(), table.cols(), rows_of(table)[cell]); });
     return table;
   }
 

@@ -11,6 +11,15 @@
 
 namespace ptcfem::detail {
 
+/// Calls body(begin, end) on all threads, for runs that cover the cells and do not depend on the number of threads.
+template <class Body>
+void for_cell_runs(Index cells, int work_per_cell, const Body& body) {
+  constexpr Index least_work = 2048;  // quadrature points; below, waking a thread costs more than it gains
+  const Index length = 1 + least_work / work_per_cell;
+  parallel_queue((cells + length - 1) / length,
+                 [&](Index run) { body(run * length, std::min(cells, (run + 1) * length)); });
+}
+
 /// The continuous piecewise polynomials of a degree on a mesh. The nodes are numbered as in the element: first the
 /// vertices, then the insides of the sides, then those of the cells. Copies are cheap.
 template <int Dim>
@@ -51,13 +60,35 @@ class LagrangeSpace {
     return local;
   }
 
-  /// All channels of a function at the points of a table. Differences keep the digits of its gradient.
+  /// A function on a cell, in the orthonormal basis. Differences keep the digits of its gradient.
+  [[nodiscard]] BasisValues<Dim> modes(const double* values, Index cell) const {
+    BasisValues<Dim> local = gather(values, cell);
+    BasisValues<Dim> sums{local[0]};
+    for (int i = 0; i < element_->size(); ++i) local[i] -= sums[0];
+    add_rows(sums.data(), local.data(), element_->modes);
+    return sums;
+  }
+
+  /// All channels of a function at the points of a table, likewise from differences.
   void evaluate(const double* values, Index cell, const Tabulation<Dim>& table, double* at_points) const {
     BasisValues<Dim> local = gather(values, cell);
     const double level = local[0];
     for (int i = 0; i < element_->size(); ++i) local[i] -= level;
     table.evaluate(local.data(), at_points);
     for (int q = 0; q < table.point_count(); ++q) at_points[q] += level;
+  }
+
+  /// Calls visit(cell) for each cell, on all threads.
+  template <class Visit>
+  void for_cells(const Visit& visit) const {
+    for_cell_runs(mesh_->cell_count(), element_->size(), [&](Index begin, Index end) {
+      for (Index cell = begin; cell < end; ++cell) visit(cell);
+    });
+  }
+
+  /// True for one of the cells that have a node that is no vertex.
+  [[nodiscard]] bool owns(Index cell, int i) const {
+    return i >= element_->size() - element_->inner_size() || mesh_->owns(cell, (i - Dim - 1) / element_->side_size());
   }
 
   /// Calls visit(cell, local number, node) once for each node.
@@ -85,15 +116,6 @@ double space_size(const CurvedMesh<Dim>& mesh, int degree) {
   const LagrangeElement<Dim>& element = cached<LagrangeElement<Dim>>(degree);
   return mesh.vertex_count() + 1.0 * mesh.side_count() * element.side_size() +
          1.0 * mesh.cell_count() * element.inner_size();
-}
-
-/// Calls body(begin, end) on all threads, for runs that cover the cells and do not depend on the number of threads.
-template <class Body>
-void for_cell_runs(Index cells, int work_per_cell, const Body& body) {
-  constexpr Index least_work = 2048;  // quadrature points; below, waking a thread costs more than it gains
-  const Index length = 1 + least_work / work_per_cell;
-  parallel_queue((cells + length - 1) / length,
-                 [&](Index run) { body(run * length, std::min(cells, (run + 1) * length)); });
 }
 
 }  // namespace ptcfem::detail

@@ -26,11 +26,10 @@ struct Model {
     }
   }
 
-  /// A field's condition on a side of a cell; null if there is none, or if it counts for the cell beyond.
+  /// A field's condition on a side of a cell, or null.
   [[nodiscard]] const BoundaryCondition<Dim>* condition(const CurvedMesh<Dim>& mesh, Index cell, int side,
                                                         int field) const {
-    const Facet<Dim>* facet = mesh.facet(cell, side);
-    return facet != nullptr && mesh.owns(cell, side) ? conditions[field].on(mesh.flat(), *facet) : nullptr;
+    return mesh.condition(conditions[field], cell, side);
   }
 
   SystemData<Dim> system;

@@ -20,12 +20,6 @@ enum class Scheme {
   monotone   ///< degree 1 with upwind diffusion and a lumped reaction, which does not overshoot in an unresolved layer
 };
 
-/// ∫∇u·K∇u and ∫r·u² of a field.
-struct FieldSize {
-  double squared_gradient = 0;
-  double squared_value = 0;
-};
-
 /// A system in a Lagrange space: its residual, its matrices and its norms, cell by cell.
 template <int Dim>
 class WeakForm {
@@ -71,21 +65,12 @@ class WeakForm {
     for (int field = 0; field < field_count(); ++field) scales.push_back(part(values, field).cwiseAbs().maxCoeff());
     if (scheme != Scheme::galerkin && upwinding.empty()) find_upwinding();
     cell_residuals.setZero(cell_count(), unknowns.local_size());
-    Dense squares = Dense::Zero(cell_count(), 2 * field_count());
+    std::vector<FieldSurvey> surveys(std::size_t{1} * cell_count() * field_count());
     std::atomic<bool> is_symmetric = true;
     for_cells([&](Assembler& own, Index cell) {
       evaluate_cell(own, cell);
-      for (int field = 0; field < field_count(); ++field) {
-        const auto u = rows_of(own.integrand.arguments).from(field * channels, 0);
-        for (int q = 0; q < own.count(); ++q) {
-          const FieldCoefficients<Dim>& at =
-              coefficients_[place(cell, field) + q] = {own.integrand, field, q, scales[field], model.length};
-          const Point<Dim> gradient = Assembler::vector_at(u, q);
-          squares(cell, 2 * field) += own.weights[q] * std::abs(gradient.dot(at.diffusion * gradient));
-          squares(cell, 2 * field + 1) +=
-              own.weights[q] * (at.rate + std::abs(at.rate_of_diffusion(model.length))) * u[0][q] * u[0][q];
-        }
-      }
+      for (int field = 0; field < field_count(); ++field)
+        surveys[cell * field_count() + field] = take_coefficients(own, cell, field);
       const auto add = [&] {
         own.add_residual(rows_of(cell_residuals)[cell]);
         if (is_symmetric && !own.integrand.is_symmetric()) is_symmetric = false;
@@ -98,14 +83,16 @@ class WeakForm {
     residual = unknowns.assemble(cell_residuals);
     for (int k = 0; k < model.system.constant_count(); ++k)
       residual[field_count() * space.size() + k] += model.system.integrals[k].value;
-    sizes.assign(field_count(), {});
+    sizes.clear();
     lacks_ellipticity.reset();
+    rises_ = has_flow_ = false;
     for (int field = 0; field < field_count(); ++field) {
-      for (Index cell = 0; cell < cell_count(); ++cell) {
-        sizes[field].squared_gradient += squares(cell, 2 * field);
-        sizes[field].squared_value += squares(cell, 2 * field + 1);
-      }
-      complete_coefficients(field);
+      FieldSurvey whole;
+      for (Index cell = 0; cell < cell_count(); ++cell) whole += surveys[cell * field_count() + field];
+      sizes.push_back(whole.size);
+      rises_ |= whole.rises;
+      has_flow_ |= whole.has_flow;
+      if (whole.is_degenerate) complete_diffusion(field);
     }
   }
 
@@ -117,7 +104,7 @@ class WeakForm {
     for (int field = 0; field < field_count() && added.gradient + added.rate + added.mass != 0; ++field) {
       const auto at = coefficients(cell, field);
       double* const slopes = own.integrand.slopes(field * channels, field * channels);
-      for (int q = 0; q < own.count(); ++q) slopes[q] += at[q].reaction(added);
+      for (int q = 0; q < own.count(); ++q) slopes[q] += at[q].reaction(added, model.length);
       add_diffusion_slopes(own, field, [&](int q) { return added.gradient * at[q].diffusion; });
     }
     own.add_matrix(matrix, part_wanted);
@@ -149,14 +136,9 @@ class WeakForm {
   }
 
   /// Whether ∂f/∂u > 0 anywhere for a field.
-  [[nodiscard]] bool rises() const {
-    return std::any_of(coefficients_.begin(), coefficients_.end(), [](const auto& at) { return at.slope > 0; });
-  }
-
+  [[nodiscard]] bool rises() const { return rises_; }
   /// Whether any field is carried along.
-  [[nodiscard]] bool has_flow() const {
-    return std::any_of(coefficients_.begin(), coefficients_.end(), [](const auto& at) { return at.speed > 0; });
-  }
+  [[nodiscard]] bool has_flow() const { return has_flow_; }
 
   /// By how much the reaction or the flow outruns diffusion across a cell, at most.
   [[nodiscard]] double stiffness(Index cell, int field) const {
@@ -248,8 +230,27 @@ class WeakForm {
     upwinding = std::move(found);
   }
 
+  /// From the terms that the assembler has evaluated.
+  FieldSurvey take_coefficients(const Assembler& own, Index cell, int field) {
+    FieldSurvey found;
+    const auto u = rows_of(own.integrand.arguments).from(field * channels, 0);
+    for (int q = 0; q < own.count(); ++q) {
+      FieldCoefficients<Dim>& at =
+          coefficients_[place(cell, field) + q] = {own.integrand, field, q, scales[field], model.length};
+      const Point<Dim> gradient = Assembler::vector_at(u, q);
+      const double rate = at.rate + std::abs(at.rate_of_diffusion(model.length));
+      found += {
+          {own.weights[q] * std::abs(gradient.dot(at.diffusion * gradient)), own.weights[q] * rate * u[0][q] * u[0][q]},
+          at.slope > 0,
+          at.speed > 0,
+          !at.is_elliptic()};
+      if (at.is_elliptic()) at.rate = rate;
+    }
+    return found;
+  }
+
   /// Where K vanishes, as in a power-law fluid at rest, its mean stands in for it.
-  void complete_coefficients(int field) {
+  void complete_diffusion(int field) {
     constexpr double wiggle = 1e-3;  // of the mean
     const int points = shapes_.cell.point_count();
     double sum = 0;
@@ -262,11 +263,10 @@ class WeakForm {
     }
     for (Index cell = 0; cell < cell_count(); ++cell) {
       for (FieldCoefficients<Dim>& at : std::span(&coefficients_[place(cell, field)], points)) {
-        if (!at.is_elliptic()) {
-          at.diffusion += wiggle * sum / std::max(count, 1.0) * at.diffusion.Identity();
-          if (!at.is_elliptic() && !at.diffusion.isZero(0)) lacks_ellipticity = {field, cell};
-          at.diffusion = (count > 0 ? sum / count : 1) * at.diffusion.Identity();
-        }
+        if (at.is_elliptic()) continue;
+        at.diffusion += wiggle * sum / std::max(count, 1.0) * at.diffusion.Identity();
+        if (!at.is_elliptic() && !at.diffusion.isZero(0)) lacks_ellipticity = {field, cell};
+        at.diffusion = (count > 0 ? sum / count : 1) * at.diffusion.Identity();
         at.rate += at.rate_of_diffusion(model.length);
       }
     }
@@ -284,7 +284,7 @@ class WeakForm {
         own.interpolate(v, field, rows_of(rows));
         const auto at = coefficients(cell, field);
         for (int q = 0; q < own.count(); ++q) {
-          images(0, q) = at[q].reaction(form) * rows(0, q);
+          images(0, q) = at[q].reaction(form, model.length) * rows(0, q);
           Assembler::set_vector(rows_of(images), q,
                                 form.gradient * at[q].diffusion * Assembler::vector_at(rows_of(rows), q));
         }
@@ -296,6 +296,8 @@ class WeakForm {
   const ShapeTables<Dim>& shapes_;
   std::vector<FieldCoefficients<Dim>> coefficients_;
   const Vector* values_ = nullptr;
+  bool rises_ = false;
+  bool has_flow_ = false;
 };
 
 }  // namespace ptcfem::detail

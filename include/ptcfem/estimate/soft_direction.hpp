@@ -1,0 +1,53 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "ptcfem/estimate/enrichment.hpp"
+
+namespace ptcfem::detail {
+
+/// The least |ν| of −F′φ = ν·(max(f′, 0) + |b|/L)·φ, by inverse iteration. The weight holds the two terms that can
+/// cancel the diffusion: a source that rises with u, and a flow b. The solver has the factors of −F′.
+template <int Dim>
+double softest_stiffness(const WeakForm<Dim>& form, WeakFormSolver<Dim>& solver) {
+  constexpr int rounds = 4;
+  constexpr FormWeights weight{.growth = 1, .transport = 1};
+  const auto scale = [&](Index field) { return form.scales[field] > 0 ? form.scales[field] : 1; };
+  Vector mode = tabulate(form.unknowns.size(), [&](Index i) {
+    const Index field = std::min<Index>(i / form.space.size(), form.field_count() - 1);
+    return scale(field) * (scattered_point<1>(i)[0] - 0.35);
+  });
+  double size = 0;
+  for (int round = 0; round < rounds; ++round) {
+    mode = solver.solve_inside(form.apply(weight, mode));
+    size = 0;
+    for (int field = 0; field < form.field_count(); ++field)
+      size = std::max(size, form.part(mode, field).cwiseAbs().maxCoeff() / scale(field));
+    if (size == 0) return infinity;
+    mode /= size;
+  }
+  return 1 / size;
+}
+
+/// What keeps a solution from moving in its softest direction.
+enum class Hold { equation, mesh, nothing };
+
+/// A mesh pins an inner layer, or the level of a plateau, which makes ν too large and the estimate too small. One more
+/// degree shows whether it does. Once ν is as small as rounding leaves it, no mesh can tell where they belong. The
+/// error is relative, and 0 for an exact solution.
+template <int Dim>
+Hold what_holds(Enrichment<Dim>& enriched, double stiffness, double error) {
+  constexpr double soft = 0.1;
+  constexpr double largest_fall = 2;
+  constexpr double unheld = 1e-9;
+  constexpr double held = 1e-4;
+  constexpr double by_error = 0.2;  // where f rises, a ν between these two may be the work of five times that error
+  if (!(stiffness < soft)) return Hold::equation;
+  const double finer = softest_stiffness(enriched.fine, enriched.solver);
+  if (finer < unheld) return Hold::nothing;
+  if (enriched.coarse.rises() && finer <= std::min(by_error * error, held)) return Hold::mesh;
+  return error == 0 || stiffness <= largest_fall * finer ? Hold::equation : Hold::mesh;
+}
+
+}  // namespace ptcfem::detail
