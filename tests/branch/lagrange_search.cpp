@@ -19,6 +19,19 @@ TEST_CASE("a search finds both of Bratu's solutions to ten digits", "[slow]") {
   CHECK(search.results[1].solution().max() > 4);
 }
 
+TEST_CASE("a search finds an unstable solution in which two fields rise together", "[slow]") {
+  System system(interval(0, 1));
+  const auto a = system.field("a");
+  const auto b = system.field("b");
+  system.equation(a, 1, [=](auto at) { return exp(at(b)); });
+  system.equation(b, 1, [=](auto at) { return exp(at(a)); });
+  const auto search = find_solutions(system, {.count = 2, .options = {1e-6}});
+  REQUIRE(search.results.size() == 2);
+  const double t = std::acosh(std::exp(search.results[1].solution(b).max() / 2));  // both are Bratu's upper solution
+  CHECK(t > 2);
+  CHECK(8 * std::pow(t / std::cosh(t), 2) == Approx(1).epsilon(1e-5));
+}
+
 TEST_CASE("a search of high degree leaves u = 0", "[slow]") {
   // With 4π² < λ < 9π² there are 0 and two pairs.
   const Problem problem(interval(0, 1), 1, [](auto u) { return 50 * u - u * u * u; });

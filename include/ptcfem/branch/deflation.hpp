@@ -127,6 +127,7 @@ class Deflation {
     if (explored_ < roots_.size()) {
       add_mirror_images(roots_[explored_]);
       add_starts_in_line(roots_[explored_]);
+      if (is_coupled_ && explored_ == 0) add_starts_beyond(roots_[0]);
       return add_starts_along_modes(roots_[explored_++]);
     }
     --rounds_left_;
@@ -144,6 +145,11 @@ class Deflation {
     starts_.emplace_back((root + *nearest) / 2);
     if (!is_coupled_) return;
     for (const double beyond : {1, 2}) starts_.emplace_front(root + beyond * (root - *nearest));
+  }
+
+  /// The way from the guess to the first root shows that too, and an unstable root may lie far along it.
+  void add_starts_beyond(const Vector& root) {
+    for (const double beyond : {3, 9, 27}) starts_.emplace_back(root + beyond * (root - guess_));
   }
 
   /// Many problems are symmetric about the middle of their domain.
