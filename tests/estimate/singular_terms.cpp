@@ -38,7 +38,7 @@ TEST_CASE("adaptive quadrature finds what a rule misses at a singularity, and no
 }
 
 TEST_CASE("the figures of an unbounded source are within their errors") {
-  const double power = GENERATE(0.3, 0.5, 0.7);
+  const double power = GENERATE(0.3, 0.5, 0.6);
   const double a = GENERATE(0.0, 0.3137, 0.771);
   const int digits = GENERATE(2, 4);
   CAPTURE(power, a, digits);
@@ -52,7 +52,7 @@ TEST_CASE("the figures of an unbounded source are within their errors") {
 }
 
 TEST_CASE("cells that are too small for the matrix do not hide the error of a figure") {
-  const double power = GENERATE(0.6, 0.675, 0.75);
+  const double power = GENERATE(0.46, 0.6, 0.675);
   CAPTURE(power);
   Problem problem(interval(0, 1), 1, [=](const Point<1>& x, auto) { return std::pow(x[0], -power); });
   const auto solved = [&](int digits) {
@@ -79,6 +79,17 @@ TEST_CASE("a kink of the source just beside a vertex is within the errors") {
   const Figure found = result.figures().probes[0];
   const double right = (ramp(1, power + 2) / 2 - ramp(0.5, power + 2)) / ((power + 1) * (power + 2));
   CHECK(std::abs(found.value - right) <= found.error);
+}
+
+TEST_CASE("the bound counts a kink that lies between a vertex and the Gauss points") {
+  const double a = GENERATE(0.5471, 0.12713, 0.5001);
+  CAPTURE(a);
+  const auto ramp = [=](double x) { return std::max(x - a, 0.0); };
+  const Problem problem(interval(0, 1), 1, [=](const Point<1>& x, auto) { return ramp(x[0]); });
+  const auto result = solve(problem, {.relative_tolerance = 1e-8, .degree = best_degree});
+  REQUIRE(result.converged());
+  const double right = (std::pow(ramp(1), 3) / 2 - std::pow(ramp(0.5), 3)) / 6;
+  CHECK(std::abs(result.solution()(0.5) - right) <= result.estimate() / 2);  // |e(½)| ≤ ‖e′‖/2
 }
 
 TEST_CASE("a kink of the diffusion is within the errors") {

@@ -118,22 +118,27 @@ TEST_CASE("a layer that nothing holds in place is not called converged at a high
   problem.dirichlet([](double x) { return x; }).initial_guess([](double x) { return std::tanh(10 * (x - 0.3)); });
   CHECK_FALSE(solve(problem, Digits(4).probe(0.03)).converged());
   CHECK_FALSE(solve(problem, {.relative_tolerance = 1e-3, .degree = best_degree}).converged());
+  CHECK(solve(problem, Digits(8).probe(0.03)).status() == Status::stagnated);
 }
 
 TEST_CASE("a plateau that the flow only leaves has its right level, or is not called converged") {
   // εu″ = xu′ is odd about u(0) = ½, but the force that holds the plateau there is about exp(−1/(2ε)).
-  const auto solved = [](double eps) {
+  const auto plateau = [](double eps) {
     System system(interval(-1, 1));
     const auto u = system.field("u");
     system.equation(u, eps, [=](auto at) { return -at.x[0] * at.gradient(u)[0]; })
         .dirichlet("left", 0)
         .dirichlet("right", 1);
-    return solve(system, Digits(4).probe(0));
+    return system;
   };
-  const auto held = solved(0.03);
+  const auto held = solve(plateau(0.03), Digits(4).probe(0));
   REQUIRE(held.converged());
   check_figure(held.figures().probes[0], 0.5, 4);
-  for (const double eps : {1e-2, 5e-3, 1e-4}) CHECK_FALSE(solved(eps).converged());
+  for (const double eps : {1e-2, 5e-3, 1e-3, 6e-4, 1e-4}) {
+    CAPTURE(eps);
+    CHECK_FALSE(solve(plateau(eps), Digits(4).probe(0)).converged());
+    CHECK_FALSE(solve(plateau(eps), {.relative_tolerance = 1e-3}).converged());
+  }
 }
 
 TEST_CASE("a solution just short of a fold gets its digits") {

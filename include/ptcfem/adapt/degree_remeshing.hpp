@@ -95,13 +95,14 @@ class DegreeRemeshing {
   }
 
   /// A refinement cannot raise the error. If it raises the estimate, then a feature is coming into sight, such as the
-  /// end of a long strip. Rounding errors and the energy of a jump in the data rise for ever.
+  /// end of a long strip, or the Gauss points had been lucky at a singular term. Rounding errors and the energy of a
+  /// jump in the data rise for ever.
   bool has_found_more(const ErrorAnalysis<Dim>& analysis, double to_do) {
     constexpr double clear_rise = 1.3;
     constexpr double above_rounding = 1e-7;
     const bool has_risen = to_do > clear_rise * std::exchange(last_to_do_, to_do);
-    return has_risen && idle_passes_ > 0 && !shared_->stage.is_search && !analysis.jump &&
-           analysis.relative_error() > above_rounding;
+    return has_risen && (idle_passes_ > 0 || analysis.has_singular_terms) && !shared_->stage.is_search &&
+           !analysis.jump && analysis.relative_error() > above_rounding;
   }
 
   /// The start on the next mesh. `gain` is the expected fall of the error.

@@ -3,7 +3,6 @@
 #include <cmath>
 #include <optional>
 #include <utility>
-#include <vector>
 
 #include "ptcfem/estimate/singular_terms.hpp"
 #include "ptcfem/fem/lagrange_function.hpp"
@@ -36,8 +35,7 @@ class Enrichment {
       fine.upwinding.emplace_back(diffusion / 2);  // nodes are half as far apart
     fine.diffusion_factor = coarse.diffusion_factor;
     fine.linearise(start);
-    if (coarse.scheme == Scheme::galerkin && coarse.diffusion_factor == 1)
-      singular_cells = SingularTerms<Dim>(coarse, fine, start).cells;
+    if (coarse.scheme == Scheme::galerkin && coarse.diffusion_factor == 1) singular_terms.emplace(coarse, fine, start);
     // While layers are unresolved, a tangent of f says little, and pseudo-time keeps the step in bounds.
     const bool is_solved =
         fine.residual.allFinite() && solver.factorize({.rate = coarse.scheme == Scheme::galerkin ? 0.0 : 1.0});
@@ -98,9 +96,9 @@ class Enrichment {
   WeakFormSolver<Dim> solver;
   Vector start;  ///< the solution, with the Dirichlet values of degree p + 1
   Vector error;
-  Vector surplus;                     ///< the part of it that degree p cannot hold, which shows where it is made
-  std::optional<Point<Dim>> jump;     ///< of the Dirichlet data
-  std::vector<Index> singular_cells;  ///< in which a term is not smooth
+  Vector surplus;                  ///< the part of it that degree p cannot hold, which shows where it is made
+  std::optional<Point<Dim>> jump;  ///< of the Dirichlet data
+  std::optional<SingularTerms<Dim>> singular_terms;
   bool is_finite = false;
 
  private:

@@ -38,13 +38,15 @@ class ErrorAnalysis {
 
     Enrichment<Dim> enriched(form, u.values, problem.is_ramping());
     if (!enriched.is_finite) return;
+    has_singular_terms = enriched.singular_terms && enriched.singular_terms->has_found_any;
     const std::vector<Index> at_cells = corners.at_cells(problem.mesh());
     const Vector weights = unseen_factors(enriched, at_cells);
     estimate_norms(enriched, weights);
     if (stage.is_search) look_for_layers(enriched, at_cells);
     if (accuracy.has_figures && is_true_problem && (accuracy.digits > 0 || budget.last_excess <= 1 || stage.is_last()))
       enter_figures(enriched, u, weights, problem.stride);
-    if (budget.last_excess <= 1 && is_true_problem) distrust_if_pinned(enriched, stiffness);
+    if ((budget.last_excess <= 1 && is_true_problem) || stiffness < unheld_stiffness)
+      distrust_if_pinned(enriched, u, stiffness);
     if (!is_true_problem) budget.last_excess = infinity;
     if (rises) squared_growth_ = enriched.fine.cell_squares(enriched.error, {.growth = 1}).sum();
     error.emplace(LagrangeFields<Dim>{enriched.fine.space, u.field_count, enriched.error});
@@ -78,6 +80,8 @@ class ErrorAnalysis {
   double unresolved_measure = 0;  ///< of the cells that hold a layer, while it is searched for
   bool has_settled = true;
   bool has_free_layer = false;
+  bool may_have_plateau = false;
+  bool has_singular_terms = false;
   bool is_bound = false;
   bool at_rounding_level = false;
   std::optional<Point<Dim>> jump;  ///< of the Dirichlet data
@@ -90,7 +94,8 @@ class ErrorAnalysis {
     const Vector noise = tabulate(
         size_of(values), [&](Index i) { return (2 * scattered_point<1>(i)[0] - 1) * rounding_of_values * values[i]; });
     asked_ = (accuracy_.relative_tolerance * gradient_norms).cwiseMax(accuracy_.absolute_tolerance);
-    allowed_ = asked_.cwiseMax(form.norms(noise, step_form)).cwiseMax(1e-150);
+    noise_ = form.norms(noise, step_form).cwiseMax(1e-150);
+    allowed_ = asked_.cwiseMax(noise_);
   }
 
   /// By how much the error of each cell may exceed what one more degree sees. At a singularity it falls only like a
@@ -107,7 +112,8 @@ class ErrorAnalysis {
         wiggles |= form.stiffness(cell, field) > nodes * nodes;
       return (corners[cell] < 0 ? 1 : nodes) * (wiggles ? wiggle_factor : 1);
     });
-    for (const Index cell : enriched.singular_cells) factors[cell] = std::max(factors[cell], nodes);
+    if (!enriched.singular_terms) return factors;
+    for (const Index cell : enriched.singular_terms->rough_cells) factors[cell] = std::max(factors[cell], nodes);
     return factors;
   }
 
@@ -147,7 +153,9 @@ class ErrorAnalysis {
     const WeakForm<Dim>& fine = enriched.fine;
     jump = enriched.jump;
     const Dense local = weights.asDiagonal() * fine.cell_squares(enriched.surplus, error_form);
-    const Dense whole = weights.asDiagonal() * fine.cell_squares(enriched.error, error_form);
+    const Dense seen = fine.cell_squares(enriched.error, error_form);
+    const Dense whole = weights.asDiagonal() * seen;
+    if (has_singular_terms) singular_error_ = bound_factor * std::sqrt(seen.sum());
     errors = (fine.model.system.is_semilinear ? bound_factor : safety_factor) * whole.colwise().sum().cwiseSqrt();
     if ((!accuracy_.has_tolerance() && stage_.diffusion_factor == 1) || stage_.is_search) return;
 
@@ -171,13 +179,17 @@ class ErrorAnalysis {
   }
 
   /// An estimate is not believed if the mesh or rounding holds u, since the Newton step is then too short.
-  void distrust_if_pinned(Enrichment<Dim>& enriched, double stiffness) {
+  void distrust_if_pinned(Enrichment<Dim>& enriched, const LagrangeFields<Dim>& u, double stiffness) {
     constexpr double tightening = 10;  // of the squared error
-    const bool is_exact = (errors.array() <= 1e-3 * allowed_.array()).all();
+    constexpr double exact = 100;      // times the rounding level
+    const bool is_exact = (errors.array() <= exact * noise_.array()).all();
     const Hold hold = what_holds(enriched, stiffness, is_exact ? 0 : relative_error());
     has_free_layer = hold == Hold::nothing;
     if (hold != Hold::equation || is_held_by_rounding(enriched.fine, enriched.solver))
       budget.add(enriched.fine.cell_squares(enriched.surplus, error_form), tightening, tightening);
+    const Dense hiding = stiffness < infinity ? cells_hiding_plateau(enriched.coarse, u) : Dense();
+    if (hiding.size() > 0) budget.add(hiding, tightening, tightening);
+    may_have_plateau = hiding.size() > 0;
   }
 
   /// Hidden data count against the tolerance, or against the digits as a relative one.
@@ -200,6 +212,7 @@ class ErrorAnalysis {
     is_bound = bound.is_proved;
     if (const double eta = bound.value; std::isfinite(eta)) {
       errors[0] = eta / 2 + std::sqrt(eta * eta / 4 + safety_factor * safety_factor * squared_growth_);
+      errors[0] = std::max(errors[0], singular_error_);
       return enter_norms(bound.squared_indicators);
     }
     errors[0] *= safety_factor / bound_factor;  // nothing but a rising f holds the level of u
@@ -209,8 +222,10 @@ class ErrorAnalysis {
   const Accuracy<Dim>& accuracy_;
   Stage stage_;
   Vector asked_;               // the error of each field that the tolerances allow
-  Vector allowed_;             // and that rounding does
+  Vector noise_;               // that rounding makes
+  Vector allowed_;             // the larger
   double squared_growth_ = 0;  // ∫Pe²
+  double singular_error_ = 0;  // the estimate, if it has seen more of some term than the bound's Gauss rule can
 };
 
 }  // namespace ptcfem::detail

@@ -24,7 +24,9 @@ class SingularTerms {
     }
   }
 
-  std::vector<Index> cells;  ///< in which a term is not smooth
+  bool has_found_any = false;
+  /// Those in which u is as rough as the term. A source is integrated twice, so its missed load is all that counts.
+  std::vector<Index> rough_cells;
 
  private:
   /// Each kind has units of its own, and so its own suspects.
@@ -40,7 +42,8 @@ class SingularTerms {
     });
     for_singular_cells(suspicion, [&](Index cell, int splits) {
       const bool is_singular = integrate(cell, {known[cell], splits});
-      if (is_singular) cells.push_back(cell);
+      has_found_any |= is_singular;
+      if (is_singular && kind != TermKind::load) rough_cells.push_back(cell);
       return is_singular;
     });
   }

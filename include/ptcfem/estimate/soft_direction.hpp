@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 
+#include "ptcfem/adapt/refine.hpp"
 #include "ptcfem/estimate/enrichment.hpp"
 
 namespace ptcfem::detail {
@@ -30,6 +32,33 @@ double softest_stiffness(const WeakForm<Dim>& form, WeakFormSolver<Dim>& solver)
   return 1 / size;
 }
 
+/// A ν that is no more than rounding leaves of 0.
+inline constexpr double unheld_stiffness = 1e-9;
+
+/// The cells that keep the Galerkin method from seeing a plateau that the flow only leaves; empty if there are none.
+/// Where the flow outruns the diffusion, its wiggles carry boundary values upstream, at any degree, and so hold the
+/// plateau. Upwind diffusion carries nothing upstream, so there ν shows whether there may be one.
+template <int Dim>
+Dense cells_hiding_plateau(const WeakForm<Dim>& form, const LagrangeFields<Dim>& u) {
+  constexpr Index least_vertices = 1000;  // each cell on the way upstream divides ν
+  constexpr double trapped = 1e-4;        // on closed streamlines, upwind diffusion leaves more
+  if (!form.has_flow()) return {};
+  Dense marks(form.cell_count(), form.field_count());
+  for (Index cell = 0; cell < form.cell_count(); ++cell) {
+    for (int field = 0; field < form.field_count(); ++field)
+      marks(cell, field) = form.stiffness(cell, field) > form.space.degree() ? 1 : 0;
+  }
+  if (marks.isZero(0)) return {};
+  Mesh<Dim> flat = u.space.mesh().flat();
+  while (flat.vertex_count() < least_vertices) flat = uniform_refinement(flat, Topology<Dim>(flat)).mesh;
+  const LagrangeFields<Dim> linear = u.on({std::make_shared<const CurvedMesh<Dim>>(u.space.mesh().chart(), flat), 1});
+  WeakForm<Dim> upwind(form.model, linear.space, Scheme::monotone);
+  upwind.linearise(linear.values);
+  WeakFormSolver<Dim> solver(upwind);
+  const bool is_regular = solver.factorize({.rate = unheld_stiffness});
+  return is_regular && softest_stiffness(upwind, solver) < trapped ? marks : Dense();
+}
+
 /// What keeps a solution from moving in its softest direction.
 enum class Hold { equation, mesh, nothing };
 
@@ -40,12 +69,11 @@ template <int Dim>
 Hold what_holds(Enrichment<Dim>& enriched, double stiffness, double error) {
   constexpr double soft = 0.1;
   constexpr double largest_fall = 2;
-  constexpr double unheld = 1e-9;
   constexpr double held = 1e-4;
   constexpr double by_error = 0.2;  // where f rises, a ν between these two may be the work of five times that error
   if (!(stiffness < soft)) return Hold::equation;
   const double finer = softest_stiffness(enriched.fine, enriched.solver);
-  if (finer < unheld) return Hold::nothing;
+  if (finer < unheld_stiffness) return Hold::nothing;
   if (enriched.coarse.rises() && finer <= std::min(by_error * error, held)) return Hold::mesh;
   return error == 0 || stiffness <= largest_fall * finer ? Hold::equation : Hold::mesh;
 }

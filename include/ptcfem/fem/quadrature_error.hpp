@@ -39,6 +39,7 @@ class QuadratureError {
     whole.integrals = moments_(rule_);
     missed = Vector::Zero(whole.integrals.size());
     const double noise = rounding_of_loads * whole.integrals.template lpNorm<1>();
+    ceiling_ = towering * (whole.integrals.template lpNorm<1>() + std::fmax(known_, error_at_ends(whole)));
     std::vector<Part> open{std::move(whole)};
     for (int split = 0; split < scrutiny.most_splits && !open.empty(); ++split) {
       std::pop_heap(open.begin(), open.end());
@@ -61,7 +62,7 @@ class QuadratureError {
   static constexpr double chance = 0.1;  // at a singularity the next change is seldom a smaller part of the last
   static constexpr double notable = 0.05;
   static constexpr double lasting = 4e-3;
-  static constexpr double towering = 1e6;  // times a part's integrals
+  static constexpr double towering = 1e6;  // times the whole
   static constexpr int most_levels = 60;
 
   using Place = Eigen::Matrix<double, Dim + 1, 1>;  // barycentric
@@ -69,9 +70,8 @@ class QuadratureError {
   struct Part {
     Corners<Dim, Place> corners;
     int level = 0;
-    double change = 0;         // by the subdivision of its parent
-    double error_of_ends = 0;  // by the closed rule
-    double error = infinity;   // the larger of them, unless they may be so small by chance
+    double change = 0;        // by the subdivision of its parent
+    double error = infinity;  // that, unless it may be so small by chance, or the closed rule shows more
     Vector integrals;
 
     bool operator<(const Part& other) const { return error < other.error; }
@@ -98,14 +98,16 @@ class QuadratureError {
     return moments_(rule);
   }
 
+  [[nodiscard]] double error_at_ends(const Part& part) const {
+    return closed_.empty() ? 0 : (integrate(closed_, part) - part.integrals).template lpNorm<1>();
+  }
+
   void subdivide(const Part& part, std::vector<Part>& open) {
     auto children = children_of(part);
     Vector change = -part.integrals;
     for (Part& child : children) change += child.integrals = integrate(rule_, child);
     // If rounding puts a point on the singularity, the rule may have missed as much again as it has seen.
-    const double expected = part.integrals.template lpNorm<1>() + known_ + part.error_of_ends;
-    const bool has_hit = !change.allFinite() || (part.level > 0 && change.lpNorm<1>() > towering * expected);
-    const bool is_last = has_hit || part.level == most_levels;
+    const bool is_last = !(change.lpNorm<1>() <= ceiling_) || part.level == most_levels;
     if (is_last) change = part.integrals;
     const double size = change.lpNorm<1>();
     missed += change;
@@ -113,10 +115,9 @@ class QuadratureError {
     if (part.level > 1) deep_ += size;
     if (is_last) return;
     for (Part& child : children) {
-      if (!closed_.empty()) child.error_of_ends = (integrate(closed_, child) - child.integrals).template lpNorm<1>();
-      if (!std::isfinite(child.error_of_ends)) child.error_of_ends = 0;
+      const double at_ends = error_at_ends(child);
       child.change = size;
-      child.error = std::max({size, chance * part.change, child.error_of_ends});
+      child.error = std::max({size, chance * part.change, at_ends <= ceiling_ ? at_ends : 0});
       open.push_back(std::move(child));
       std::push_heap(open.begin(), open.end());
     }
@@ -126,7 +127,8 @@ class QuadratureError {
   Rule<Dim> closed_;
   Moments<Dim> moments_;
   double known_;
-  double deep_ = 0;  // the part of `gross` from quarters of the simplex's width, and less
+  double ceiling_ = 0;  // a larger integral has a point on the singularity
+  double deep_ = 0;     // the part of `gross` from quarters of the simplex's width, and less
 };
 
 /// Calls examine(cell, most splits) for the cells with a positive suspicion, the worst first, for as long as they turn
