@@ -6,7 +6,6 @@
 #include <random>
 #include <vector>
 
-#include "ptcfem/adapt/refine.hpp"
 #include "ptcfem/mesh/annulus.hpp"
 #include "ptcfem/mesh/curve_boundary.hpp"
 #include "ptcfem/mesh/disk.hpp"
@@ -15,6 +14,7 @@
 #include "ptcfem/mesh/naming.hpp"
 #include "ptcfem/mesh/polygon.hpp"
 #include "ptcfem/mesh/rectangle.hpp"
+#include "ptcfem/mesh/refine.hpp"
 #include "support/catch.hpp"
 #include "support/fitting.hpp"
 #include "support/mesh_checks.hpp"

@@ -3,9 +3,9 @@
 #include <cmath>
 #include <memory>
 
-#include "ptcfem/adapt/refine.hpp"
 #include "ptcfem/mesh/disk.hpp"
 #include "ptcfem/mesh/interval.hpp"
+#include "ptcfem/mesh/refine.hpp"
 #include "ptcfem/problem/problem.hpp"
 #include "support/catch.hpp"
 

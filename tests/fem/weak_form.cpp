@@ -3,11 +3,11 @@
 #include <cmath>
 #include <memory>
 
-#include "ptcfem/adapt/refine.hpp"
 #include "ptcfem/fem/weak_form_solver.hpp"
 #include "ptcfem/mesh/disk.hpp"
 #include "ptcfem/mesh/interval.hpp"
 #include "ptcfem/mesh/rectangle.hpp"
+#include "ptcfem/mesh/refine.hpp"
 #include "ptcfem/problem/problem.hpp"
 #include "support/catch.hpp"
 

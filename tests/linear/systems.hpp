@@ -5,10 +5,10 @@
 #include <random>
 #include <utility>
 
-#include "ptcfem/adapt/refine.hpp"
 #include "ptcfem/linear/compressed_matrix.hpp"
 #include "ptcfem/linear/linear_solver.hpp"
 #include "ptcfem/mesh/rectangle.hpp"
+#include "ptcfem/mesh/refine.hpp"
 
 /// Meshes, matrices and true errors for the tests of linear solvers.
 namespace systems {

@@ -3,12 +3,12 @@
 #include <cmath>
 #include <numbers>
 
-#include "ptcfem/adapt/refine.hpp"
 #include "ptcfem/mesh/annulus.hpp"
 #include "ptcfem/mesh/disk.hpp"
 #include "ptcfem/mesh/interval.hpp"
 #include "ptcfem/mesh/polygon.hpp"
 #include "ptcfem/mesh/rectangle.hpp"
+#include "ptcfem/mesh/refine.hpp"
 #include "support/catch.hpp"
 #include "support/mesh_checks.hpp"
 

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <utility>
 
-#include "ptcfem/adapt/refine.hpp"
+#include "ptcfem/mesh/refine.hpp"
 
 namespace ptcfem {
 

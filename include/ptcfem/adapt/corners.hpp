@@ -5,9 +5,9 @@
 #include <numbers>
 #include <vector>
 
-#include "ptcfem/adapt/refine.hpp"
 #include "ptcfem/fem/unknowns.hpp"
 #include "ptcfem/mesh/corner.hpp"
+#include "ptcfem/mesh/refine.hpp"
 
 namespace ptcfem::detail {
 

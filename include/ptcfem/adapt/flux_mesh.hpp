@@ -5,9 +5,9 @@
 #include <memory>
 #include <vector>
 
-#include "ptcfem/adapt/refine.hpp"
 #include "ptcfem/estimate/point_search.hpp"
 #include "ptcfem/fem/quadrature.hpp"
+#include "ptcfem/mesh/refine.hpp"
 
 // The ways to refine the mesh of an equilibrated flux.
 namespace ptcfem::detail {

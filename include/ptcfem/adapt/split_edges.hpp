@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "ptcfem/adapt/refine.hpp"
+#include "ptcfem/mesh/refine.hpp"
 
 namespace ptcfem::detail {
 

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <memory>
 
-#include "ptcfem/adapt/refine.hpp"
 #include "ptcfem/estimate/enrichment.hpp"
+#include "ptcfem/mesh/refine.hpp"
 
 namespace ptcfem::detail {
 

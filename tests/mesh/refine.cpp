@@ -1,4 +1,4 @@
-#include "ptcfem/adapt/refine.hpp"
+#include "ptcfem/mesh/refine.hpp"
 
 #include <cmath>
 #include <cstdint>

@@ -10,9 +10,9 @@
 #include <utility>
 #include <vector>
 
-#include "ptcfem/adapt/refine_marks.hpp"
 #include "ptcfem/core/large_array.hpp"
 #include "ptcfem/mesh/follow_curves.hpp"
+#include "ptcfem/mesh/refine_marks.hpp"
 #include "ptcfem/mesh/topology.hpp"
 
 namespace ptcfem::detail {
