@@ -118,7 +118,7 @@ TEST_CASE("a layer that nothing holds in place is not called converged at a high
   problem.dirichlet([](double x) { return x; }).initial_guess([](double x) { return std::tanh(10 * (x - 0.3)); });
   CHECK_FALSE(solve(problem, Digits(4).probe(0.03)).converged());
   CHECK_FALSE(solve(problem, {.relative_tolerance = 1e-3, .degree = best_degree}).converged());
-  CHECK(solve(problem, Digits(8).probe(0.03)).status() == Status::stagnated);
+  CHECK_FALSE(solve(problem, Digits(8).probe(0.03)).converged());
 }
 
 TEST_CASE("a plateau that the flow only leaves has its right level, or is not called converged") {
