@@ -45,7 +45,9 @@ class ErrorAnalysis {
     if (stage.is_search) look_for_layers(enriched, at_cells);
     if (accuracy.has_figures && is_true_problem && (accuracy.digits > 0 || budget.last_excess <= 1 || stage.is_last()))
       enter_figures(enriched, u, weights, problem.stride);
-    if (budget.last_excess <= 1 && is_true_problem) distrust_if_pinned(enriched, u, stiffness);
+    // Rounding raises ν on a large mesh, so a small ν must be heeded before the mesh has grown.
+    if ((budget.last_excess <= 1 && is_true_problem) || stiffness < unheld_stiffness)
+      distrust_if_pinned(enriched, u, stiffness);
     if (!is_true_problem) budget.last_excess = infinity;
     if (rises) squared_growth_ = enriched.fine.cell_squares(enriched.error, {.growth = 1}).sum();
     error.emplace(LagrangeFields<Dim>{enriched.fine.space, u.field_count, enriched.error});
