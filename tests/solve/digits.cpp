@@ -123,8 +123,8 @@ TEST_CASE("a layer that nothing holds in place is not called converged at a high
 
 TEST_CASE("a plateau that the flow only leaves has its right level, or is not called converged") {
   // εu″ = xu′ is odd about u(0) = ½, but the force that holds the plateau there is about exp(−1/(2ε)).
-  const auto plateau = [](double eps) {
-    System system(interval(-1, 1));
+  const auto plateau = [](double eps, int cells = 2) {
+    System system(interval(-1, 1, cells));
     const auto u = system.field("u");
     system.equation(u, eps, [=](auto at) { return -at.x[0] * at.gradient(u)[0]; })
         .dirichlet("left", 0)
@@ -138,6 +138,11 @@ TEST_CASE("a plateau that the flow only leaves has its right level, or is not ca
     CAPTURE(eps);
     CHECK_FALSE(solve(plateau(eps), Digits(4).probe(0)).converged());
     CHECK_FALSE(solve(plateau(eps), {.relative_tolerance = 1e-3}).converged());
+  }
+  // On a fine mesh the rounding of the matrix holds it more strongly than that.
+  for (const int cells : {3000, 20000}) {
+    CAPTURE(cells);
+    CHECK_FALSE(solve(plateau(0.017, cells), Digits(4).probe(0)).converged());
   }
 }
 

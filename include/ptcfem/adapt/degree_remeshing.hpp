@@ -51,7 +51,7 @@ class DegreeRemeshing {
     Stage& stage = shared_->stage;
     max_unknowns_ = goal.max_vertices;
     if (!analysis.is_finite()) return refine_everywhere(problem);
-    if (analysis.has_free_layer && stage.is_last()) return std::nullopt;
+    if (analysis.hold == Hold::rounding && stage.is_last()) return std::nullopt;
     const double excess = analysis.budget.excess;
     if (shared_->is_transient) {
       const CurvedPointer mesh = next_mesh(problem, {stage.degree, analysis.budget.indicators, excess}, true);

@@ -9,7 +9,6 @@
 #include "ptcfem/estimate/hidden_terms.hpp"
 #include "ptcfem/estimate/lagrange_bound.hpp"
 #include "ptcfem/estimate/soft_direction.hpp"
-#include "ptcfem/estimate/tiny_cells.hpp"
 #include "ptcfem/fem/lagrange_problem.hpp"
 #include "ptcfem/mesh/corner.hpp"
 
@@ -32,8 +31,8 @@ class ErrorAnalysis {
     set_allowed_errors(form, u.values);
     const bool is_true_problem = !stage.is_search && stage.diffusion_factor == 1;
     const bool rises = form.rises();
-    const bool may_be_soft = watches_soft_mode && is_true_problem && (rises || form.has_flow());
-    const double stiffness = may_be_soft ? softest_stiffness(form, *problem.solver()) : infinity;
+    std::optional<SoftDirection> softest;
+    if (watches_soft_mode && is_true_problem && (rises || form.has_flow())) softest.emplace(form, *problem.solver());
     problem.solver().reset();
 
     Enrichment<Dim> enriched(form, u.values, problem.is_ramping());
@@ -45,9 +44,8 @@ class ErrorAnalysis {
     if (stage.is_search) look_for_layers(enriched, at_cells);
     if (accuracy.has_figures && is_true_problem && (accuracy.digits > 0 || budget.last_excess <= 1 || stage.is_last()))
       enter_figures(enriched, u, weights, problem.stride);
-    // Rounding raises ν on a large mesh, so a small ν must be heeded before the mesh has grown.
-    if ((budget.last_excess <= 1 && is_true_problem) || stiffness < unheld_stiffness)
-      distrust_if_pinned(enriched, u, stiffness);
+    if ((budget.last_excess <= 1 && is_true_problem) || (softest && softest->is_free))
+      distrust_if_pinned(enriched, u, softest);
     if (!is_true_problem) budget.last_excess = infinity;
     if (rises) squared_growth_ = enriched.fine.cell_squares(enriched.error, {.growth = 1}).sum();
     error.emplace(LagrangeFields<Dim>{enriched.fine.space, u.field_count, enriched.error});
@@ -80,8 +78,7 @@ class ErrorAnalysis {
   std::vector<Figure> constants;
   double unresolved_measure = 0;  ///< of the cells that hold a layer, while it is searched for
   bool has_settled = true;
-  bool has_free_layer = false;
-  bool may_have_plateau = false;
+  Hold hold = Hold::equation;
   bool has_singular_terms = false;
   bool is_bound = false;
   bool at_rounding_level = false;
@@ -180,17 +177,19 @@ class ErrorAnalysis {
   }
 
   /// An estimate is not believed if the mesh or rounding holds u, since the Newton step is then too short.
-  void distrust_if_pinned(Enrichment<Dim>& enriched, const LagrangeFields<Dim>& u, double stiffness) {
+  void distrust_if_pinned(Enrichment<Dim>& enriched, const LagrangeFields<Dim>& u,
+                          const std::optional<SoftDirection>& softest) {
     constexpr double tightening = 10;  // of the squared error
     constexpr double exact = 100;      // times the rounding level
     const bool is_exact = (errors.array() <= exact * noise_.array()).all();
-    const Hold hold = what_holds(enriched, stiffness, is_exact ? 0 : relative_error());
-    has_free_layer = hold == Hold::nothing;
-    if (hold != Hold::equation || is_held_by_rounding(enriched.fine, enriched.solver))
+    hold = what_holds(enriched, softest, is_exact ? std::nullopt : std::optional(relative_error()));
+    if (hold != Hold::equation)
       budget.add(enriched.fine.cell_squares(enriched.surplus, error_form), tightening, tightening);
-    const Dense hiding = stiffness < infinity ? cells_hiding_plateau(enriched.coarse, u) : Dense();
-    if (hiding.size() > 0) budget.add(hiding, tightening, tightening);
-    may_have_plateau = hiding.size() > 0;
+    if (!softest || hold == Hold::rounding) return;
+    if (const Dense hiding = cells_hiding_plateau(enriched.coarse, u); hiding.size() > 0) {
+      budget.add(hiding, tightening, tightening);
+      hold = Hold::wiggles;
+    }
   }
 
   /// Hidden data count against the tolerance, or against the digits as a relative one.

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <optional>
 
 #include "ptcfem/estimate/enrichment.hpp"
+#include "ptcfem/estimate/matrix_rounding.hpp"
 #include "ptcfem/mesh/refine.hpp"
 
 namespace ptcfem::detail {
@@ -35,6 +37,19 @@ double softest_stiffness(const WeakForm<Dim>& form, WeakFormSolver<Dim>& solver)
 /// A ν that is no more than rounding leaves of 0.
 inline constexpr double unheld_stiffness = 1e-9;
 
+/// The direction in which the linearisation resists least.
+struct SoftDirection {
+  template <int Dim>
+  SoftDirection(const WeakForm<Dim>& form, WeakFormSolver<Dim>& solver)
+      : stiffness(softest_stiffness(form, solver)),
+        is_free(is_soft() && (stiffness < unheld_stiffness || is_held_by_rounding(form, solver, infinity))) {}
+
+  [[nodiscard]] bool is_soft() const { return stiffness < 0.1; }
+
+  double stiffness;  ///< ν
+  bool is_free;      ///< only rounding holds it, which finer meshes make stronger
+};
+
 /// The cells that keep the Galerkin method from seeing a plateau that the flow only leaves; empty if there are none.
 /// Where the flow outruns the diffusion, its wiggles carry boundary values upstream, at any degree, and so hold the
 /// plateau. Upwind diffusion carries nothing upstream, so there ν shows whether there may be one.
@@ -60,22 +75,23 @@ Dense cells_hiding_plateau(const WeakForm<Dim>& form, const LagrangeFields<Dim>&
 }
 
 /// What keeps a solution from moving in its softest direction.
-enum class Hold { equation, mesh, nothing };
+enum class Hold { equation, mesh, wiggles, rounding };
 
 /// A mesh pins an inner layer, or the level of a plateau, which makes ν too large and the estimate too small. One more
-/// degree shows whether it does. Once ν is as small as rounding leaves it, no mesh can tell where they belong. The
-/// error is relative, and 0 for an exact solution.
+/// degree shows whether it does. The error is relative; an exact solution has none.
 template <int Dim>
-Hold what_holds(Enrichment<Dim>& enriched, double stiffness, double error) {
-  constexpr double soft = 0.1;
+Hold what_holds(Enrichment<Dim>& enriched, const std::optional<SoftDirection>& softest, std::optional<double> error) {
+  constexpr double tiny_cell = 1e-9;  // the rounding of such cells can hold even a stiff direction
   constexpr double largest_fall = 2;
   constexpr double held = 1e-4;
   constexpr double by_error = 0.2;  // where f rises, a ν between these two may be the work of five times that error
-  if (!(stiffness < soft)) return Hold::equation;
-  const double finer = softest_stiffness(enriched.fine, enriched.solver);
-  if (finer < unheld_stiffness) return Hold::nothing;
-  if (enriched.coarse.rises() && finer <= std::min(by_error * error, held)) return Hold::mesh;
-  return error == 0 || stiffness <= largest_fall * finer ? Hold::equation : Hold::mesh;
+  if (!softest || !softest->is_soft())
+    return is_held_by_rounding(enriched.fine, enriched.solver, tiny_cell) ? Hold::mesh : Hold::equation;
+  const SoftDirection finer(enriched.fine, enriched.solver);
+  if (finer.is_free) return Hold::rounding;
+  if (!error) return Hold::equation;
+  if (enriched.coarse.rises() && finer.stiffness <= std::min(by_error * *error, held)) return Hold::mesh;
+  return softest->stiffness <= largest_fall * finer.stiffness ? Hold::equation : Hold::mesh;
 }
 
 }  // namespace ptcfem::detail

@@ -61,10 +61,11 @@ Rule<Dim> gauss_rule(int count) {
   }
 }
 
-/// Lobatto's rule has both ends among its points, and is exact up to the degree 2·count − 3.
+/// Lobatto's rule ascends from end to end, and is exact up to the degree 2·count − 3.
 inline Rule<1> lobatto_rule(int count) {
   std::vector<double> points = jacobi_roots(count - 2, 1, 1);
-  points.insert(points.end(), {-1.0, 1.0});
+  points.insert(points.begin(), -1);
+  points.push_back(1);
   Rule<1> rule;
   for (const double x : points)
     rule.push_back({{(1 - x) / 2, (1 + x) / 2},

@@ -15,17 +15,12 @@ namespace ptcfem::detail {
 template <int Dim>
 struct LagrangeElement {
   explicit LagrangeElement(int order) : degree(order), basis(order) {
-    std::vector<double> lobatto{0};
-    for (const double root : jacobi_roots(degree - 1, 1, 1)) lobatto.push_back((1 + root) / 2);
-    lobatto.push_back(1);
+    const Rule<1> lobatto = lobatto_rule(degree + 1);
     for (const Corners<Dim, int>& index : lattice = lattice_of(degree)) {
-      const double sum = [&] {
-        double total = 0;
-        for (const int i : index) total += lobatto[i];
-        return total;
-      }();
       Corners<Dim>& node = nodes.emplace_back();
-      for (int i = 0; i <= Dim; ++i) node[i] = index[i] == 0 ? 0 : lobatto[index[i]] + (1 - sum) / (Dim + 1);
+      for (int i = 0; i <= Dim; ++i) node[i] = lobatto[index[i]].barycentric[1];
+      const double lack = 1 - sum_of(node);
+      for (int i = 0; i <= Dim; ++i) node[i] += index[i] == 0 ? 0 : lack / (Dim + 1);
     }
     invert_vandermonde();
   }

@@ -222,7 +222,7 @@ class LagrangeRun {
                                 std::ceil(accuracy_.has_tolerance() ? std::sqrt(excess) : excess),
                                 " times what was asked for at most; ask for less");
     }
-    if ((analysis->has_free_layer || analysis->may_have_plateau) && status == Status::stagnated) {
+    if ((analysis->hold == Hold::rounding || analysis->hold == Hold::wiggles) && status == Status::stagnated) {
       found.diagnosis =
           "the solution can move freely, as an inner layer far from the walls does, or a plateau that the flow "
           "only leaves, so rounding decides its place; hold it with another term, or solve on one side of a line of "

@@ -20,6 +20,13 @@ inline constexpr Index sound_vertex_count = by_dimension<Dim>(24, 100);
 /// A failure on fewer vertices may be the mesh's fault.
 inline constexpr Index retry_vertex_count = 1000;
 
+/// What a run knows of the values that it begins with.
+enum class StartKind {
+  guess,
+  earlier_solution,  // on its own mesh, which resolves it
+  probe,             // a guess on a mesh that is not sound. The mesh stays, and the steps are few.
+};
+
 template <int Dim>
 using PlainP1Run = Run<ProblemData<Dim>, LinearElements, P1Start<Dim>>;
 
@@ -32,10 +39,10 @@ class P1Run : public PlainP1Run<Dim> {
   using Base::Base;
   using Base::discrete;
 
-  /// Returns a status if the problem is ill posed. With `exact_only` the mesh stays, and the steps are few.
-  std::optional<Status> begin(NodalValues<Dim> start, double relative_error, bool exact_only) {
-    Base::begin({std::move(start), {relative_error}});
-    seen_ = {.peak = discrete().sampler.scale, .exact_only = exact_only};
+  /// Returns a status if the problem is ill posed.
+  std::optional<Status> begin(NodalValues<Dim> start, StartKind kind) {
+    Base::begin({std::move(start), {kind == StartKind::earlier_solution ? 0 : infinity}});
+    seen_ = {.peak = discrete().sampler.scale, .exact_only = kind == StartKind::probe};
     return floating_part(discrete());
   }
 

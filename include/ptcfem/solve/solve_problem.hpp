@@ -15,11 +15,13 @@ namespace ptcfem::detail {
 /// Runs the loop from a start that is fine enough to be believed.
 template <int Dim, class AnyMethod>
 Status run_from_sound_start(P1Run<Dim>& run, const ProblemData<Dim>& problem, const AnyMethod& method) {
+  constexpr Index finer_fit = 6;    // of the mesh to the guess, under StartRule::finely_fitted,
+  constexpr Index larger_mesh = 4;  // and its least size
   const Options options = run.options();
   const bool is_fine = method.settings.start == StartRule::finely_fitted;
-  Start<Dim> start(problem, options.max_vertices, is_fine ? 6 : 1);
-  const auto loop_from = [&](NodalValues<Dim> values, double relative_error = infinity, bool exact_only = false) {
-    if (const auto ill_posed = run.begin(std::move(values), relative_error, exact_only)) return *ill_posed;
+  Start<Dim> start(problem, options.max_vertices, is_fine ? finer_fit : 1);
+  const auto loop_from = [&](NodalValues<Dim> values, StartKind kind = StartKind::guess) {
+    if (const auto ill_posed = run.begin(std::move(values), kind)) return *ill_posed;
     return adaptive_loop(run, method.controller, method.estimator, method.refinement);
   };
   const auto is_final = [&](Status status) {
@@ -31,15 +33,16 @@ Status run_from_sound_start(P1Run<Dim>& run, const ProblemData<Dim>& problem, co
   if (!method.settings.is_safeguarded()) return loop_from(resumed ? std::move(*resumed) : start.as_given());
 
   const bool is_resumed = resumed.has_value();
-  NodalValues<Dim> first = is_resumed ? std::move(*resumed) : start.refined(is_fine ? 4 * sound_vertex_count<Dim> : 0);
+  NodalValues<Dim> first =
+      is_resumed ? std::move(*resumed) : start.refined(is_fine ? larger_mesh * sound_vertex_count<Dim> : 0);
   if (first.mesh.vertex_count() < sound_vertex_count<Dim>) {
     run.options().relative_tolerance = run.options().absolute_tolerance = 0;
-    const Status status = loop_from(std::move(first), infinity, true);
+    const Status status = loop_from(std::move(first), StartKind::probe);
     run.options() = options;
     if (is_final(status) && (status != Status::converged || run.reaim())) return status;
     first = start.refined(sound_vertex_count<Dim>);
   }
-  const Status status = loop_from(std::move(first), is_resumed ? 0 : infinity);
+  const Status status = loop_from(std::move(first), is_resumed ? StartKind::earlier_solution : StartKind::guess);
   const bool may_retry =
       run.unknown_count() < retry_vertex_count && !is_final(status) && status != Status::vertex_limit;
   return may_retry ? loop_from(start.refined(retry_vertex_count)) : status;

@@ -52,6 +52,9 @@ class Start {
  private:
   static constexpr double sample_count = by_dimension<Dim>(1 << 12, 1 << 17);  // of the guess, in one pass
   static constexpr Index most_added_vertices = by_dimension<Dim>(400, 1200);
+  static constexpr int most_passes = 40;
+  static constexpr double allowed_misfit = 0.1;
+  static constexpr double least_range = 1e-10;  // of max |u|: less is rounding
 
   double guess(const Point<Dim>& x) {
     const auto& earlier = problem_.earlier_solution;
@@ -76,13 +79,13 @@ class Start {
     return {std::move(mesh), std::move(values)};
   }
 
-  /// Bisects the cells in which the guess strays from its interpolant by more than a tenth of its range.
+  /// Bisects the cells in which the guess strays from its interpolant by too much of its range.
   void fit_to_guess(NodalValues<Dim>& start) {
     const Index limit = std::min(max_vertices_, start.mesh.vertex_count() + fineness_ * most_added_vertices);
     const double share = start.mesh.measure() / sample_count;
     std::vector<bool> is_new(start.values.size(), true);
     double range = 0;
-    for (int pass = 0; pass < 40; ++pass) {
+    for (int pass = 0; pass < most_passes; ++pass) {
       Vector misfit = Vector::Zero(start.mesh.cell_count());
       for (Index c = 0; c < size_of(misfit); ++c) {
         const Cell<Dim>& cell = start.mesh.cells()[c];
@@ -90,9 +93,9 @@ class Start {
           misfit[c] = largest_misfit(start, c, share);
       }
       range = std::max({range, misfit.maxCoeff(), start.values.maxCoeff() - start.values.minCoeff(),
-                        1e-10 * largest_magnitude(start.values)});
+                        least_range * largest_magnitude(start.values)});
       std::vector<std::uint8_t> marks(misfit.size());
-      for (Index c = 0; c < size_of(misfit); ++c) marks[c] = misfit[c] > range / (10 * fineness_) ? 2 : 0;
+      for (Index c = 0; c < size_of(misfit); ++c) marks[c] = misfit[c] > allowed_misfit * range / fineness_ ? 2 : 0;
 
       const Topology<Dim> topology(start.mesh);
       const std::vector<std::uint8_t> edges = edges_to_bisect(start.mesh, topology, marks);

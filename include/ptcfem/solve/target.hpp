@@ -23,7 +23,7 @@ class Target {
     asked_ = asked_tolerance(options, unit);
     const bool is_constant = unit <= noise;
     const double floor = asked_ == 0 || is_constant || has_stalled_ ? noise : noise / rounding_ulps;
-    const double iteration_floor = (step.contraction > 0.5 ? noise : floor) / 2;
+    const double iteration_floor = (step.contraction > slow_contraction ? noise : floor) / 2;
     goal_ = {std::max(asked_, floor), options.max_vertices, settings.theta,
              std::max(negligible_share * asked_, iteration_floor), settings.is_safeguarded() ? unit : infinity};
     noise_ = noise;
@@ -41,7 +41,8 @@ class Target {
 
  private:
   static constexpr double negligible_share = 1e-4;
-  static constexpr double least_gain = 0.85;  // from twice the unknowns; linear elements in 2D give 0.71
+  static constexpr double slow_contraction = 0.5;  // steps that gain less have met the noise
+  static constexpr double least_gain = 0.85;       // from twice the unknowns; linear elements in 2D give 0.71
 
   Goal goal_;
   double asked_ = 0;
