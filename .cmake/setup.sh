@@ -23,12 +23,18 @@ need() {
     echo "Could not install ${missing[*]}; going on in case they are here in another form." >&2
 }
 
-toolchain=(g++ make cmake libeigen3-dev libmuparser-dev libcli11-dev)
+toolchain=(g++ make ninja-build cmake libeigen3-dev libmuparser-dev libcli11-dev)
+
+# configure OPTION...: with Ninja if it is there. Unlike make, it compiles a program while the solver compiles.
+configure() {
+  if command -v ninja >/dev/null; then export CMAKE_GENERATOR=${CMAKE_GENERATOR:-Ninja}; fi
+  cmake -S "$root" -B "$build" "$@"
+}
 
 # build_targets TARGET...: builds examples, without asking for Catch2 in a build folder that has no tests yet.
 build_targets() {
   local options=(-DPTCFEM_BUILD_EXAMPLES=ON)
   [[ -f $build/CTestTestfile.cmake ]] || options+=(-DBUILD_TESTING=OFF)
-  cmake -S "$root" -B "$build" --log-level=WARNING "${options[@]}" >&2
+  configure --log-level=WARNING "${options[@]}" >&2
   cmake --build "$build" --parallel "$jobs" --target "$@" >&2
 }

@@ -1,4 +1,4 @@
-set(PTCFEM_TEST_UNITS 2 CACHE STRING "Translation units that the test files are joined into; 0 compiles each by itself")
+set(PTCFEM_TEST_UNITS 1 CACHE STRING "Translation units that the test files are joined into; 0 compiles each by itself")
 set(PTCFEM_TEST_FILTER "" CACHE STRING "A Catch2 filter for the test cases that ctest runs, such as ~[slow]")
 if(NOT MSVC)
   set(unoptimised -O0)
