@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <vector>
 
 #include "benchmarks/branch_cases.hpp"
@@ -35,4 +36,17 @@ TEST_CASE("the mesh of a branch stays small when its layer thins or widens", "[s
   const auto layer = [](double eps) { return Problem(interval(0, 1), eps, [](auto u) { return 1 - u; }); };
   const auto branch = follow_branch(layer, GENERATE(BranchOptions{1, 1e-8}, BranchOptions{1e-8, 1}));
   CHECK(branch.points.back().solution.mesh().vertex_count() < 1000);
+}
+
+TEST_CASE("a fold is told from the branch points beside it") {
+  // On the constant branch, cos(kπx) changes its stability where 1 − 3u² = ε·k²π².
+  const double eps = GENERATE(0.008, 0.012, 0.02, 0.04);
+  const auto family = [=](double p) {
+    return Problem(interval(0, 1), eps, [=](auto u) { return p + u - u * u * u; }).neumann(0).initial_guess(-1);
+  };
+  const auto branch = follow_branch(family, {-1, 1});
+  CAPTURE(eps);
+  REQUIRE(branch.folds().size() == 2);
+  for (const auto& fold : branch.folds()) CHECK(std::abs(fold.parameter) == Approx(2 / std::sqrt(27)).epsilon(1e-4));
+  CHECK(branch.branch_points().size() == 2 * static_cast<std::size_t>(1 / (std::numbers::pi * std::sqrt(eps))));
 }

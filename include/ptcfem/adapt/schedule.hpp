@@ -40,8 +40,7 @@ struct ScheduleParameters {
   double misfit = 3;             ///< a mesh with so many times the error of a fitted one has not found its shape,
   double gain = 0.8;             ///< nor has one that gains this factor beyond what its size explains
   int most_idle_passes = 4;      ///< with neither travel nor gain
-  double idle_growth = 1.3;
-  double least_growth = 1.005;  ///< a search on meshes of one size can run in a circle
+  double least_growth = 1.005;   ///< a search on meshes of one size can run in a circle
   double most_growth = 1.4;
   int most_search_passes = 1000;
   int cost_at_limit = 50;  ///< of one such pass at max_vertices, where no larger mesh will end the search
@@ -55,18 +54,16 @@ struct ScheduleParameters {
   double straggling_shift = 0.3;  ///< but shows in the values
 
   // The growth to the base.
-  double margin = 1.1;                                 ///< on the size that the estimate asks for
-  double step = by_dimension<Dim>(16.0, 3.5);          ///< a Hessian is no guide for a mesh that is very much finer
-  double uniform_loss = by_dimension<Dim>(1.0, 1.12);  ///< Galerkin beats the interpolant on irregular meshes only
-  double least_base = 8;                               ///< times the root of the final size
-  double base_power = 0.25;                            ///< the final size falls like this power of the base's
-  double most_coarsening = 0.8;                        ///< of a mesh, to make it a base
-  double most_excess = 1.4;                            ///< over the final size; less costs less than another remeshing
-  double most_single_excess = 1.7;                     ///< the same for a single refinement
-  double overshoot = 1.15;                             ///< a remeshing that gives more than was asked cannot give less
-  double boundary_share = 0.45;                        ///< of a base's boundary vertices, that its refinements lack
-  double limit_margin = 0.005;                         ///< the remesher's accuracy, by which each attempt aims lower
-  int most_attempts = 3;                               ///< to hit the size of a base; after twice as many, bisection
+  double margin = 1.1;                         ///< on the size that the estimate asks for
+  double step = by_dimension<Dim>(16.0, 3.5);  ///< a Hessian is no guide for a mesh that is very much finer
+  double least_base = 8;                       ///< times the root of the final size
+  double base_power = 0.25;                    ///< the final size falls like this power of the base's
+  double most_coarsening = 0.8;                ///< of a mesh, to make it a base
+  double most_excess = 1.4;                    ///< over the final size; less costs less than another remeshing
+  double most_single_excess = 1.7;             ///< the same for a single refinement
+  double overshoot = 1.15;                     ///< a remeshing that gives more than was asked cannot give less
+  double limit_margin = 0.005;                 ///< the remesher's accuracy, by which each attempt aims lower
+  int most_attempts = 3;                       ///< to hit the size of a base; after twice as many, bisection
 
   // The end.
   double least_halving = 0.75;  ///< a uniform refinement that leaves more of the error has freed a pinned layer,
@@ -74,14 +71,8 @@ struct ScheduleParameters {
   double most_top_up = 1.4;     ///< a larger shortfall is cheaper to mend by a new base,
   double retry_growth = 1.2;    ///< for a final size that is at least so much larger
   int most_top_ups = 2;
-  double near_limit = 0.75;  ///< of max_vertices: no new base is worth its cost
   double at_limit = 0.97;
   int most_passes = 100;  ///< outside the search; bisection is then sure to reach the limit or the end of the precision
-
-  // A layer whose estimate is not trusted yet.
-  double centred_shift = 0.05;  ///< of the range of u: it has stayed in the middle of its cells
-  double far_off = 1.15;        ///< times the wanted error: a top-up would not do
-  double refitted_size = 2e5;   ///< a larger mesh that the layer has left is fitted anew, not made from a new base
 };
 
 /// Plans the sizes of the meshes. A remeshed vertex costs several times as much as one from a uniform refinement, and a
@@ -118,7 +109,6 @@ class Schedule {
   Plan decide(const Pass& pass, const FittedError& fitted_error) {
     if (phase_ != Phase::search && ++passes_ > params.most_passes)
       return is_at_limit(pass) ? Plan{} : top_up(pass, 2 * pass.vertices);
-    if (const std::optional<Plan> plan = follow_soft_layer(pass)) return *plan;
     switch (phase_) {
       case Phase::start:
         if (pass.error <= std::min(params.resolved_error, params.misfit * fitted_error(pass.vertices))) break;
@@ -136,24 +126,13 @@ class Schedule {
         if (refinements_left_ > 0 && refined_size(pass, 1) <= pass.max_vertices) return refine(refinements_left_);
         [[fallthrough]];
       case Phase::top_up:
-        if (const std::optional<Plan> plan = finish(pass)) return *plan;
+        if (is_at_limit(pass)) return {};
+        if (shortfall(pass) < params.most_top_up && top_ups_++ < params.most_top_ups)
+          return top_up(pass, shortfall(pass) * pass.vertices);
+        least_final_ = params.retry_growth * pass.vertices;
+        top_ups_ = attempts_ = 0;
     }
     return grow(pass);
-  }
-
-  /// While a soft layer stays in the middle of its cells, refinements converge steadily, and a new mesh would only
-  /// unsettle it. Once it has left them, a large mesh is fitted anew.
-  std::optional<Plan> follow_soft_layer(const Pass& pass) {
-    if (Dim == 1 || !pass.soft_shift) return std::nullopt;
-    const bool was_refined = phase_ == Phase::refinement;
-    if (*pass.soft_shift < params.centred_shift) {
-      const bool pays = was_refined && refinements_left_ == 0 && has_halved(pass) &&
-                        pass.error > params.far_off * pass.wanted_error && refined_size(pass, 1) <= pass.max_vertices;
-      return pays ? std::optional(refine(1)) : std::nullopt;
-    }
-    if (pass.vertices <= params.refitted_size || is_near_limit(pass)) return std::nullopt;
-    return remesh(Phase::growth, pass,
-                  pass.vertices * (was_refined ? 1 : std::clamp(shortfall(pass), params.margin, 2.0)));
   }
 
   /// The search goes on while a layer travels, or while remeshing at the same size still pays.
@@ -178,9 +157,8 @@ class Schedule {
   Plan search(const Pass& pass, double kept, const FittedError& fitted_error) {
     const double size = std::max(least_size_, kept);
     const double enough = std::pow(fitted_error(size) / params.search_error, Dim);
-    const double least = search_.idle_passes > 0 ? params.idle_growth : params.least_growth;
     const double most = search_.travels > params.long_way ? params.long_growth : params.most_growth;
-    least_size_ = size * std::max(least, std::min(enough, most));
+    least_size_ = size * std::clamp(enough, params.least_growth, most);
     attempts_ = 0;
     return remesh(Phase::search, pass, least_size_);
   }
@@ -191,10 +169,9 @@ class Schedule {
     const double wanted = params.margin * std::max(needed * saving_of_finer_base(pass, needed), least_final_);
     const bool is_capped = wanted > pass.max_vertices;
     const double final_size = std::min(wanted, (1 - params.limit_margin * (attempts_ + 1)) * pass.max_vertices);
+    const auto base_for = [&](int refinements) { return std::ldexp(final_size, -Dim * refinements); };
     int count = refinements_for(final_size);
-    while (count > 0 &&
-           base_for(pass, final_size, count) < params.most_coarsening * (count > 1 ? pass.vertices : least_size_))
-      --count;
+    while (count > 0 && base_for(count) < params.most_coarsening * (count > 1 ? pass.vertices : least_size_)) --count;
 
     if (is_capped && count == 0)
       return last_plan_.vertices == pass.max_vertices ? Plan{} : step_towards(pass, pass.max_vertices);
@@ -212,7 +189,7 @@ class Schedule {
     }
     if (attempts_ >= 2 * params.most_attempts)
       return top_up(pass, std::max(needed, params.base_growth * pass.vertices));
-    return step_towards(pass, std::max(base_for(pass, final_size, count), is_capped ? 0 : least_size_));
+    return step_towards(pass, std::max(base_for(count), is_capped ? 0 : least_size_));
   }
 
   Plan step_towards(const Pass& pass, double base) {
@@ -220,19 +197,7 @@ class Schedule {
     const double steps = std::ceil(std::log(base / present) / std::log(params.step));
     const double size = steps > 1 ? present * std::pow(base / present, 1 / steps) : base;
     if (steps <= 1) ++attempts_;
-    least_size_ = std::max(least_size_, std::min(size, base / 2));
     return remesh(Phase::growth, pass, size);
-  }
-
-  /// The last mesh has fallen short. Gives nothing if that is by so much that a new base is cheaper than bisection.
-  std::optional<Plan> finish(const Pass& pass) {
-    if (is_at_limit(pass)) return Plan{};
-    if ((shortfall(pass) < params.most_top_up || is_near_limit(pass)) && top_ups_++ < params.most_top_ups)
-      return top_up(pass, shortfall(pass) * pass.vertices);
-    if (is_near_limit(pass)) return Plan{};
-    least_final_ = params.retry_growth * pass.vertices;
-    top_ups_ = attempts_ = 0;
-    return std::nullopt;
   }
 
   Plan remesh(Phase phase, const Pass& pass, double vertices) {
@@ -254,7 +219,6 @@ class Schedule {
   }
 
   [[nodiscard]] bool has_halved(const Pass& pass) const { return pass.error < params.least_halving * before_.error; }
-  static bool is_near_limit(const Pass& pass) { return pass.vertices > params.near_limit * pass.max_vertices; }
   static bool is_at_limit(const Pass& pass) { return pass.vertices > params.at_limit * pass.max_vertices; }
 
   /// The factor that the size lacks, by the order of linear elements.
@@ -264,7 +228,7 @@ class Schedule {
   static double needed_size(const Pass& pass) {
     constexpr double far_beyond = 100;  // keeps it finite
     const double inner = pass.vertices - (Dim - 1) * pass.boundary_vertices / 2;
-    return std::min(params.uniform_loss * inner * shortfall(pass), far_beyond * pass.max_vertices);
+    return std::min(inner * shortfall(pass), far_beyond * pass.max_vertices);
   }
 
   /// The share of those vertices that will do. A finer base fits the solution better, unless this mesh fits it well.
@@ -285,14 +249,6 @@ class Schedule {
   static double refined_size(const Pass& pass, int count) {
     const double half_boundary = pass.boundary_vertices / 2;
     return std::ldexp(pass.vertices - half_boundary, Dim * count) + std::ldexp(half_boundary, (Dim - 1) * count);
-  }
-
-  /// The inverse of that, for a base whose boundary is predicted from this mesh's.
-  static double base_for(const Pass& pass, double final_size, int count) {
-    const double inner = std::ldexp(final_size, -Dim * count);
-    const double ratio = inner / pass.vertices;
-    const double boundary = pass.boundary_vertices * std::min(std::sqrt(ratio), ratio);
-    return inner + params.boundary_share * boundary * (1 - std::ldexp(1.0, -count));
   }
 
   Phase phase_ = Phase::start;

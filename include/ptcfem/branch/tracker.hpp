@@ -107,7 +107,7 @@ class Tracker {
     return found;
   }
 
-  /// Whether too much happens within one step to tell the events apart.
+  /// Whether too much happens within one step to tell the events apart: SpecialPoints takes a fold for the first.
   static bool is_crowded(const Tracked& from, const Tracked& to) {
     return from.inertia.crossings_to(to.inertia) > (from.tangent.p * to.tangent.p < 0 ? 1 : 2);
   }

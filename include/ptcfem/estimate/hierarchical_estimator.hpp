@@ -114,10 +114,8 @@ class HierarchicalEstimator {
   /// From the iterate to the discrete solution, by the Newton correction if there is one.
   template <int Dim>
   static double distance_left(const Iterate<Dim>& iterate, std::optional<double> newton_length) {
-    const double contraction = iterate.step().contraction;
-    if (newton_length) return *newton_length / (1 - std::min(contraction, params.slow_contraction));
-    return contraction > params.slow_contraction ? detail::largest_step_size * iterate.correction_length()
-                                                 : iterate.iteration_error();
+    if (!newton_length) return iterate.iteration_error();
+    return *newton_length / (1 - std::min(iterate.step().contraction, params.slow_contraction));
   }
 
   /// On a large mesh that is a uniform refinement of the last, the error follows at a tenth of the cost.

@@ -18,10 +18,8 @@ struct SoftModeParameters {
   double negligible_pinning = 0.08;   ///< of ν; less pins no part of a layer
   double dominant_ratio = 3.5;        ///< of the squared error along φ to the rest, above which it is not trusted
 
-  // Squared errors along φ, over their estimate or the squared tolerance.
-  double anchored_margin = 16;     ///< a layer that nothing pins is trusted this far below the tolerance,
-  double anchored_excess = 3;      ///< and may have so much more error than its estimate
-  double refinement_shift = 5;     ///< a uniform refinement shifts a layer by 3 times what is left, give or take
+  // Squared errors along φ, over the squared tolerance.
+  double anchored_margin = 16;     ///< a layer that nothing pins is trusted this far below the tolerance
   double negligible_shift = 0.1;   ///< of the tolerance
   double probe_amplitude = 0.01;   ///< of the range of u: the change along φ that the next mesh must follow
   double trust_margin = 0.9;       ///< an estimate that is not trusted must fall by this factor at least,
@@ -167,17 +165,13 @@ class SoftMode {
     missed = along * (std::pow(1 - std::min(uncertainty, params.largest_uncertainty), -2) - 1);
     if (!is_soft) return;
 
-    const double dominance = (along + missed) / (params.dominant_ratio * local);
     const double shift = weighted_square(at_.linearisation.growth, movement);
     const double allowed = tolerance * tolerance;
     // A layer that its ends anchor, like a straight front between two walls, keeps most of its error along φ for good.
-    if (pinning < params.negligible_pinning && std::max(params.anchored_margin * along, shift) < allowed) {
-      if (dominance > 1) missed = params.anchored_excess * along;
-      return;
-    }
-    const double explained = uncertainty < params.negligible_pinning ? params.refinement_shift * along : 0;
+    if (pinning < params.negligible_pinning && std::max(params.anchored_margin * along, shift) < allowed) return;
+    const double dominance = (along + missed) / (params.dominant_ratio * local);
     uncertainty = std::max(uncertainty, params.largest_uncertainty * dominance);
-    stiffness.is_stale = shift > std::max({local, explained, params.negligible_shift * allowed});
+    stiffness.is_stale = shift > std::max(local, params.negligible_shift * allowed);
   }
 
   P1Problem<Dim>& at_;

@@ -37,7 +37,9 @@ inline std::optional<JumpChord> jump_chord(const JumpFinder<2>& finder, const Po
   JumpChord chord{a, b - a};
   const Point<2> normal = chord.normal();
   const double length = chord.along.norm();
-  const double end = std::clamp(16 * finder.blur() / length, chord_end, 0.1);  // clear of the corner that may be there
+  constexpr double clearance = 16;  // times the blur, from the corner that may be at an end
+  constexpr double longest_end = 0.1;
+  const double end = std::clamp(clearance * finder.blur() / length, chord_end, longest_end);
   constexpr double flank = 0.23;  // no simple fraction, at which a design might put a second line
   const std::array shares{0.5, end, 1 - end, flank, 1 - flank};
   std::array<double, 5> heights{};
@@ -91,14 +93,18 @@ inline std::vector<Point<2>> jumps_around(const JumpFinder<2>& finder, const Poi
 /// A corner or a junction of the lines of jumps near a point: where their tangents meet, on ever smaller circles. On a
 /// smooth line the tangents become parallel instead.
 inline std::optional<Point<2>> jump_corner(const JumpFinder<2>& finder, Point<2> centre, double radius) {
-  constexpr double least_crossing = 0.003;           // sin² of the angle between two tangents, which is about 3°
+  constexpr double least_crossing = 0.003;  // sin² of the angle between two tangents, which is about 3°
+  constexpr double first_shrinkage = 4;     // of the circle; it doubles, as the tangents get better
+  constexpr double most_shrinkage = 64;
+  constexpr double tangent_length = 0.125;           // of the radius
   const double smallest = 1e5 * finder.rounding();   // tangents on it have four digits
   if (radius < 1e3 * smallest) return std::nullopt;  // too few circles to see a smooth line straighten
-  for (double shrinkage = 4; radius > smallest; radius /= shrinkage, shrinkage = std::min(2 * shrinkage, 64.0)) {
+  for (double shrinkage = first_shrinkage; radius > smallest;
+       radius /= shrinkage, shrinkage = std::min(2 * shrinkage, most_shrinkage)) {
     Eigen::Matrix2d normals = Eigen::Matrix2d::Zero();
     Point<2> offsets = Point<2>::Zero();
     for (const Point<2>& jump : jumps_around(finder, centre, radius)) {
-      const std::vector<Point<2>> ends = jumps_around(finder, jump, radius / 8);
+      const std::vector<Point<2>> ends = jumps_around(finder, jump, tangent_length * radius);
       if (ends.size() != 2) continue;
       const Point<2> normal = JumpChord{ends[0], ends[1] - ends[0]}.normal();
       normals += normal * normal.transpose();
