@@ -40,7 +40,7 @@ TEST_CASE("the mesh of a branch stays small when its layer thins or widens", "[s
 
 TEST_CASE("a fold is told from the branch points beside it") {
   // On the constant branch, cos(kπx) changes its stability where 1 − 3u² = ε·k²π².
-  const double eps = GENERATE(0.008, 0.012, 0.02, 0.04);
+  const double eps = GENERATE(0.00639, 0.008, 0.012, 0.02, 0.04);  // with the first, one more mode nearly does
   const auto family = [=](double p) {
     return Problem(interval(0, 1), eps, [=](auto u) { return p + u - u * u * u; }).neumann(0).initial_guess(-1);
   };

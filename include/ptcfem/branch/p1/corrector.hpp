@@ -123,6 +123,8 @@ class P1Corrector {
     Estimate estimate(const Iterate<Dim>& iterate, const Goal& goal) {
       Estimate found = of_solution.estimate(iterate, goal);
       if (found.squared_indicators.size() != 0) corrector->add_parameter_error(found, goal);
+      // The tracker would notice if a coarse mesh had led it from the branch to an exact solution elsewhere.
+      if (found.total() <= iterate.discrete().rounding_level()) found.trust_limit = infinity;
       return corrector->last_ = found;
     }
   };
