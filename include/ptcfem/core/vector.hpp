@@ -12,6 +12,7 @@
 namespace ptcfem::detail {
 
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
+inline constexpr double least_divisor = 1e-300;  // in place of 0, with room for a large dividend
 
 using Vector = Eigen::VectorXd;
 

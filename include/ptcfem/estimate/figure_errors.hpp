@@ -79,7 +79,8 @@ class FigureErrors {
     const Figure figure{value, error.total() + rounding * gross};
     if (accuracy_.digits == 0) return figure;
     const double tolerance = std::pow(10.0, -accuracy_.digits);
-    const double allowed = std::max({(tolerance * unit - rounding * gross), rounding * gross, least_error, 1e-300});
+    const double allowed =
+        std::max({(tolerance * unit - rounding * gross), rounding * gross, least_error, least_divisor});
     const double for_now = std::max(stage_.relaxed(tolerance) * unit, allowed);
     budget_.add(error.shares, error.total() / for_now, error.total() / allowed);
     has_settled &= safety_factor * std::abs(error.iteration) <= std::max(for_now, error.shares.sum()) / 4;

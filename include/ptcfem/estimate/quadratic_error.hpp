@@ -10,8 +10,8 @@ namespace ptcfem::detail {
 /// ∫ε|∇v|² + max(−f′, 0)·v², the square of the norm that the tolerance is about.
 template <int Dim>
 double squared_error_norm(const P1Problem<Dim>& iteration, const Vector& v) {
-  const double absorbed = iteration.linearisation.reaction.square(iteration.space.graph(), v) +
-                          weighted_square(iteration.linearisation.growth, v);
+  const double absorbed =
+      quadratic_form(iteration.linearisation.reaction, v) + weighted_square(iteration.linearisation.growth, v);
   return iteration.space.gradient_square(v) + std::max(absorbed, 0.0);
 }
 

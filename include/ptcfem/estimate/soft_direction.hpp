@@ -83,14 +83,14 @@ template <int Dim>
 Hold what_holds(Enrichment<Dim>& enriched, const std::optional<SoftDirection>& softest, std::optional<double> error) {
   constexpr double tiny_cell = 1e-9;  // the rounding of such cells can hold even a stiff direction
   constexpr double largest_fall = 2;
-  constexpr double held = 1e-4;
+  constexpr double surely_held = 1e-4;
   constexpr double by_error = 0.2;  // where f rises, a ν between these two may be the work of five times that error
   if (!softest || !softest->is_soft())
     return is_held_by_rounding(enriched.fine, enriched.solver, tiny_cell) ? Hold::mesh : Hold::equation;
   const SoftDirection finer(enriched.fine, enriched.solver);
   if (finer.is_free) return Hold::rounding;
   if (!error) return Hold::equation;
-  if (enriched.coarse.rises() && finer.stiffness <= std::min(by_error * *error, held)) return Hold::mesh;
+  if (enriched.coarse.rises() && finer.stiffness <= std::min(by_error * *error, surely_held)) return Hold::mesh;
   return softest->stiffness <= largest_fall * finer.stiffness ? Hold::equation : Hold::mesh;
 }
 

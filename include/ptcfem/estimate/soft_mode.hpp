@@ -135,8 +135,8 @@ class SoftMode {
     const double from_mode = -error_.system.solve(error_.system.residual_of(direction_), bubbles_);
     Linearisation corrected;
     linearise(space, at_.sampler, Vector(at_.values + error_.hats + average_bubbles(space, error_.bubbles)), corrected);
-    const double from_solution = corrected.reaction.square(space.graph(), direction_) -
-                                 at_.linearisation.reaction.square(space.graph(), direction_);
+    const double from_solution =
+        quadratic_form(corrected.reaction, direction_) - quadratic_form(at_.linearisation.reaction, direction_);
     return std::abs(from_mode + from_solution) +
            params.uncancelled_share * (std::abs(from_mode) + std::abs(from_solution));
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "ptcfem/fem/edge_matrix.hpp"
+#include "ptcfem/linear/quadratic_form.hpp"
 #include "ptcfem/problem/sampler.hpp"
 
 namespace ptcfem {

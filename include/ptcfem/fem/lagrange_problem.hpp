@@ -152,7 +152,7 @@ class LagrangeProblem {
       }
       return largest;
     };
-    return correction.allFinite() ? size(correction) / std::max(size(increment), 1e-300) : infinity;
+    return correction.allFinite() ? size(correction) / std::max(size(increment), least_divisor) : infinity;
   }
 
   [[nodiscard]] const Mesh<Dim>& mesh() const { return form.space.mesh().flat(); }

@@ -70,8 +70,8 @@ class LinearSystem {
     double sum = 0;
     if (const double factor = weights.gradient + weights.jacobian; factor != 0)
       sum += factor * space_.gradient_square(v);
-    if (weights.jacobian != 0) sum += weights.jacobian * linearisation_.reaction.square(space_.graph(), v);
-    if (weights.mass != 0 && mass_) sum += weights.mass * mass_->square(space_.graph(), v);
+    if (weights.jacobian != 0) sum += weights.jacobian * quadratic_form(linearisation_.reaction, v);
+    if (weights.mass != 0 && mass_) sum += weights.mass * quadratic_form(*mass_, v);
     if (weights.rate != 0) sum += weights.rate * weighted_square(linearisation_.rate, v);
     return sum;
   }
@@ -84,16 +84,17 @@ class LinearSystem {
 
   void combine(double stiffness, double reaction, double mass, double rate) {
     const EdgeGraph& graph = space_.graph();
-    const auto entry = [&](Vector EdgeMatrix::*part, Index i) {
+    const auto entry = [&](Vector SymmetricMatrix::*part, Index i) {
       const double sum = stiffness * (space_.stiffness.*part)[i] + reaction * (linearisation_.reaction.*part)[i];
       return mass == 0 ? sum : sum + mass * ((*mass_).*part)[i];
     };
     parallel_for(graph.vertex_count(), [&](Index i) {
-      matrix_.diagonal[i] = matrix_.fixed[i] != 0 ? 1 : entry(&EdgeMatrix::diagonal, i) + rate * linearisation_.rate[i];
+      matrix_.diagonal[i] =
+          matrix_.fixed[i] != 0 ? 1 : entry(&SymmetricMatrix::diagonal, i) + rate * linearisation_.rate[i];
     });
     parallel_for(graph.edge_count(), [&](Index e) {
       const bool is_fixed = matrix_.fixed[graph.tail[e]] != 0 || matrix_.fixed[graph.head[e]] != 0;
-      matrix_.off_diagonal[e] = is_fixed ? 0 : entry(&EdgeMatrix::off_diagonal, e);
+      matrix_.off_diagonal[e] = is_fixed ? 0 : entry(&SymmetricMatrix::off_diagonal, e);
     });
   }
 
@@ -102,7 +103,7 @@ class LinearSystem {
   TimedSolver& solver_;
   SymmetricMatrix matrix_;
   Vector right_side_;
-  std::optional<EdgeMatrix> mass_;
+  std::optional<SymmetricMatrix> mass_;
   bool may_fall_back_ = false;
 };
 

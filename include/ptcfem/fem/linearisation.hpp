@@ -11,10 +11,10 @@ namespace ptcfem::detail {
 /// The residual F(u) and its derivative −F′(u) = stiffness + reaction at one iterate. Rows of Dirichlet vertices are
 /// kept: their residual is the flux through the boundary.
 struct Linearisation {
-  Vector residual;      // ∫ f φᵢ − ε∇u·∇φᵢ, and the boundary fluxes
-  EdgeMatrix reaction;  // −∫ f′ φᵢφⱼ
-  Vector growth;        // ∫ max(f′, 0) φᵢ
-  Vector rate;          // ∫ (|f′| + |f|/max|u| + ε/L²) φᵢ: how fast u may change at each vertex
+  Vector residual;           // ∫ f φᵢ − ε∇u·∇φᵢ, and the boundary fluxes
+  SymmetricMatrix reaction;  // −∫ f′ φᵢφⱼ
+  Vector growth;             // ∫ max(f′, 0) φᵢ
+  Vector rate;               // ∫ (|f′| + |f|/max|u| + ε/L²) φᵢ: how fast u may change at each vertex
 };
 
 /// Works on runs of cells: it gathers their points, evaluates f and integrates across the run, and scatters the result.
@@ -29,7 +29,7 @@ class Assembler {
     assign_zero(result_.residual, count);
     assign_zero(result_.growth, count);
     assign_zero(result_.rate, count);
-    result_.reaction.clear(space_.graph());
+    assign_zero(result_.reaction, space_.topology.graph);
     space_.topology.schedule.for_runs([&](Index begin, Index end) {
       for_blocks<Dim + 1>(space_.mesh, begin, end, [&](Index first, Index last, Index piece) {
         const Formula<Dim>& f = space_.problem.reaction.on(piece);
@@ -180,9 +180,9 @@ void linearise(const Space<Dim>& space, const Sampler& sampler, const Vector& va
 
 /// ∫φᵢφⱼ.
 template <int Dim>
-EdgeMatrix mass_matrix(const Space<Dim>& space) {
-  EdgeMatrix mass;
-  mass.clear(space.graph());
+SymmetricMatrix mass_matrix(const Space<Dim>& space) {
+  SymmetricMatrix mass;
+  assign_zero(mass, space.topology.graph);
   space.topology.schedule.for_cells([&](Index c) {
     const double entry = sum_of(space.gauss_weights(Simplex<Dim>(space.mesh, c))) / ((Dim + 1) * (Dim + 2));
     for (const Index vertex : space.mesh.cells()[c]) mass.diagonal[vertex] += 2 * entry;

@@ -158,8 +158,8 @@ class P1Problem {
   [[nodiscard]] bool is_linear_near_zero() const {
     detail::Linearisation at_zero;
     detail::linearise(space, sampler, Eigen::VectorXd::Zero(values.size()), at_zero);
-    const double here = linearisation.reaction.square(space.graph(), values);
-    return std::abs(at_zero.reaction.square(space.graph(), values) - here) <=
+    const double here = detail::quadratic_form(linearisation.reaction, values);
+    return std::abs(detail::quadratic_form(at_zero.reaction, values) - here) <=
            1e-6 * (std::abs(here) + space.gradient_square(values));
   }
 

@@ -8,9 +8,9 @@
 
 #include "ptcfem/fem/boundary.hpp"
 #include "ptcfem/fem/cell_blocks.hpp"
-#include "ptcfem/fem/edge_matrix.hpp"
 #include "ptcfem/fem/interface_bulges.hpp"
 #include "ptcfem/fem/quadrature.hpp"
+#include "ptcfem/linear/quadratic_form.hpp"
 
 namespace ptcfem::detail {
 
@@ -50,7 +50,7 @@ struct Space {
   [[nodiscard]] bool is_uniform() const { return uniform_diffusion_ > 0; }
 
   /// ‖√ε ∇v‖².
-  [[nodiscard]] double gradient_square(const Vector& v) const { return stiffness.square_of_differences(graph(), v); }
+  [[nodiscard]] double gradient_square(const Vector& v) const { return quadratic_form_of_differences(stiffness, v); }
 
   /// A cell's share of ‖√ε ∇v‖², with ε at its centroid.
   [[nodiscard]] double gradient_square_in(Index cell, const Vector& v) const {
@@ -85,7 +85,7 @@ struct Space {
   Topology<Dim> topology;
   std::vector<std::array<FacetSide, 2>> sides;  // of each facet
   InterfaceBulges<Dim> bulges;                  // of curved jumps
-  EdgeMatrix stiffness;                         // ∫ε∇φᵢ·∇φⱼ
+  SymmetricMatrix stiffness;                    // ∫ε∇φᵢ·∇φⱼ
   std::vector<std::uint8_t> fixed;              // the Dirichlet vertices
   std::vector<std::pair<Index, double>> fixed_values;
   std::vector<std::uint8_t> lumped;  // the cells whose reaction term is lumped; empty if none is
@@ -93,7 +93,7 @@ struct Space {
 
  private:
   void assemble_stiffness() {
-    stiffness.clear(graph());
+    assign_zero(stiffness, topology.graph);
     topology.schedule.for_runs([&](Index begin, Index end) {
       for_blocks<Dim + 1>(mesh, begin, end, [&](Index first, Index last, Index piece) {
         add_stiffness(problem.diffusion.on(piece), first, last);

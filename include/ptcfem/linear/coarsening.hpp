@@ -103,8 +103,8 @@ class Coarsening {
   }
 
   /// Short rows keep the coarse matrices sparse.
-  static void keep_largest(std::span<Share> terms, double sum, std::span<Share> row) {
-    const auto lighter = [](Share a, Share b) { return std::abs(a.weight) < std::abs(b.weight); };
+  static void keep_largest(std::span<Summand> terms, double sum, std::span<Summand> row) {
+    const auto lighter = [](Summand a, Summand b) { return std::abs(a.weight) < std::abs(b.weight); };
     double kept = 0;
     for (std::size_t i = 0; i < std::min(row.size(), terms.size()); ++i) {
       std::swap(terms[i], *std::max_element(terms.begin() + i, terms.end(), lighter));
@@ -113,7 +113,7 @@ class Coarsening {
       kept += row[i].weight;
     }
     if (sum <= 0 || kept < sum / 50) return;
-    for (Share& share : row) share.weight *= static_cast<float>(sum / kept);
+    for (Summand& share : row) share.weight *= static_cast<float>(sum / kept);
   }
 
   const SymmetricMatrix& matrix_;

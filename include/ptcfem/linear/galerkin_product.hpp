@@ -25,7 +25,7 @@ inline EdgeGraph galerkin_pattern(const Adjacency& fine, const Prolongation& pro
         if (column > row && weight != 0 && std::exchange(seen_from[column], row) != row) graph.head.push_back(column);
       }
     };
-    for (const Share& child : restriction[row]) {
+    for (const Summand& child : restriction[row]) {
       reach(child.vertex);
       for (const Adjacency::Neighbour& neighbour : fine[child.vertex]) reach(neighbour.vertex);
     }
@@ -68,7 +68,7 @@ class GalerkinProduct {
 
  private:
   template <std::size_t Width>
-  static void sum_row(const SymmetricMatrix& fine, const Prolongation& prolongation, std::span<const Share> children,
+  static void sum_row(const SymmetricMatrix& fine, const Prolongation& prolongation, std::span<const Summand> children,
                       double* sums) {
     const EdgeGraph& graph = *fine.graph;
     const auto add = [&](Index vertex, double factor) {

@@ -15,7 +15,7 @@
 namespace ptcfem::detail {
 
 /// One term of a linear combination of vertex values.
-struct Share {
+struct Summand {
   Index vertex;
   float weight;
 };
@@ -31,10 +31,10 @@ class Combination {
     if (place == count_) shares_[count_++] = {vertex, 0};
     shares_[place].weight += static_cast<float>(weight);
   }
-  std::span<Share> shares() { return {shares_.data(), count_}; }
+  std::span<Summand> shares() { return {shares_.data(), count_}; }
 
  private:
-  std::array<Share, Capacity> shares_;
+  std::array<Summand, Capacity> shares_;
   std::size_t count_ = 0;
 };
 
@@ -46,18 +46,18 @@ class Prolongation {
 
   Prolongation() = default;
   Prolongation(int width, Index fine_count, std::vector<Index> coarse_twins)
-      : twins(std::move(coarse_twins)), width_(width), shares_(large_array<Share>(width_ * fine_count)) {}
+      : twins(std::move(coarse_twins)), width_(width), shares_(large_array<Summand>(width_ * fine_count)) {}
 
   [[nodiscard]] Index fine_count() const { return static_cast<Index>(shares_.size() / width_); }
   [[nodiscard]] std::size_t width() const { return width_; }
   [[nodiscard]] Index coarse_count() const { return static_cast<Index>(twins.size()); }
-  [[nodiscard]] std::span<const Share> operator[](Index v) const { return {shares_.data() + width_ * v, width_}; }
+  [[nodiscard]] std::span<const Summand> operator[](Index v) const { return {shares_.data() + width_ * v, width_}; }
   /// The same, for loops that are unrolled.
   template <std::size_t Width>
-  [[nodiscard]] std::span<const Share, Width> terms(Index v) const {
-    return std::span<const Share, Width>(shares_.data() + Width * v, Width);
+  [[nodiscard]] std::span<const Summand, Width> terms(Index v) const {
+    return std::span<const Summand, Width>(shares_.data() + Width * v, Width);
   }
-  std::span<Share> row(Index v) { return {shares_.data() + width_ * v, width_}; }
+  std::span<Summand> row(Index v) { return {shares_.data() + width_ * v, width_}; }
 
   /// Whether all weights are multiples of ¼, as they are until an edge is halved a third time.
   [[nodiscard]] bool is_shallow() const {
@@ -70,7 +70,7 @@ class Prolongation {
 
  private:
   std::size_t width_ = 1;
-  std::vector<Share> shares_;
+  std::vector<Summand> shares_;
 };
 
 /// Linear interpolation onto a refined mesh.
@@ -117,7 +117,7 @@ class Restriction {
       for (const auto [vertex, weight] : prolongation[v]) first_[vertex] += weight != 0 ? 1 : 0;
     }
     std::partial_sum(first_.begin(), first_.end(), first_.begin());
-    shares_ = RawArray<Share>(first_.back());
+    shares_ = RawArray<Summand>(first_.back());
     for (Index v = prolongation.fine_count() - 1; v >= 0; --v) {
       for (const auto [vertex, weight] : prolongation[v]) {
         if (weight != 0) shares_[--first_[vertex]] = {v, weight};
@@ -125,17 +125,17 @@ class Restriction {
     }
   }
 
-  [[nodiscard]] std::span<const Share> operator[](Index vertex) const {
+  [[nodiscard]] std::span<const Summand> operator[](Index vertex) const {
     return {shares_.data() + first_[vertex], shares_.data() + first_[vertex + 1]};
   }
 
  private:
   std::vector<Index> first_;
-  RawArray<Share> shares_;
+  RawArray<Summand> shares_;
 };
 
 /// The value of a linear combination.
-inline double combine(std::span<const Share> shares, const Eigen::VectorXd& values) {
+inline double combine(std::span<const Summand> shares, const Eigen::VectorXd& values) {
   double sum = 0;
   for (const auto [vertex, weight] : shares) sum += weight * values[vertex];
   return sum;

@@ -150,7 +150,7 @@ class LagrangeFamily<Dim>::Corrector {
     Attempt<Tracked> fitted = adapted(start, start.space.size() > params.wasteful_size * least_nodes_);
     while (fitted.point && fitted.point->u.space.size() < least_nodes(*fitted.point)) {
       start = fitted.point->u;
-      const auto finer = cut_within(options_.max_vertices, instance_->form().model, start.space);
+      const auto finer = refine_within(options_.max_vertices, instance_->form().model, start.space);
       if (!finer) break;
       fitted = adapted(start.on({finer, start.space.degree()}), false);
     }

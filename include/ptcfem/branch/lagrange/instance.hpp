@@ -175,8 +175,8 @@ LagrangeFields<Dim> fields_of(const Result<Dim>& result, int field_count, Index 
 
 /// A uniform cut of the mesh of a space; null if the space would then have too many nodes.
 template <int Dim>
-std::shared_ptr<const CurvedMesh<Dim>> cut_within(Index max_nodes, const Model<Dim>& model,
-                                                  const LagrangeSpace<Dim>& space) {
+std::shared_ptr<const CurvedMesh<Dim>> refine_within(Index max_nodes, const Model<Dim>& model,
+                                                     const LagrangeSpace<Dim>& space) {
   const Mesh<Dim>& flat = space.mesh().flat();
   auto finer = curved_mesh(model, space.mesh().chart(), uniform_refinement(flat, Topology<Dim>(flat)).mesh);
   const bool fits = finer->cell_count() > flat.cell_count() && space_size(*finer, space.degree()) <= max_nodes;

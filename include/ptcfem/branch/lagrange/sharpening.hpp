@@ -128,7 +128,7 @@ class Sharpening {
     errors.of_parameter = from_mesh + noise;
     errors.excess = from_mesh / std::max(tolerance_ - noise, params.safety_factor * noise);
     const Vector of_both = of_u + of_mode;
-    errors.indicators = errors.excess / std::max(of_both.sum(), 1e-300) * of_both;
+    errors.indicators = errors.excess / std::max(of_both.sum(), least_divisor) * of_both;
 
     const Vector of_fields =
         params.safety_factor * gap.squares(u - gap.raised(coarse.u.values), error_form).colwise().sum().cwiseSqrt();
@@ -139,7 +139,7 @@ class Sharpening {
                                .cwiseMax(std::max(accuracy_.absolute_tolerance, 1e-150));
     const double excess = of_fields.cwiseQuotient(allowed).cwiseAbs2().maxCoeff();
     const Vector shares = by_cell(gap.surplus(u), allowed.cwiseInverse());
-    errors.indicators = errors.indicators.cwiseMax(excess / std::max(shares.sum(), 1e-300) * shares);
+    errors.indicators = errors.indicators.cwiseMax(excess / std::max(shares.sum(), least_divisor) * shares);
     errors.excess = std::max(errors.excess, excess);
     return errors;
   }

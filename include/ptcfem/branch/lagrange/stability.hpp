@@ -68,7 +68,7 @@ class LagrangeModes {
     LagrangeSpace<Dim> space(u_.space.shared_mesh(), std::max(degree, u_.space.degree()));
     const Model<Dim> model(on_chart(system_, *space.mesh().chart()));
     while (space.size() < nodes_for_modes<Dim>(count_)) {
-      const auto finer = cut_within(options_.max_vertices, model, space);
+      const auto finer = refine_within(options_.max_vertices, model, space);
       if (!finer) break;
       space = {finer, space.degree()};
     }
@@ -103,7 +103,7 @@ class LagrangeModes {
       errors_.push_back(from_mesh + noise);
       const double excess = from_mesh / std::max(options_.relative_tolerance * scales_[k] - noise, 4 * noise);
       const Vector shares = gap.squares(surplus, step_form).rowwise().sum();
-      indicators_ = indicators_.cwiseMax(excess / std::max(shares.sum(), 1e-300) * shares);
+      indicators_ = indicators_.cwiseMax(excess / std::max(shares.sum(), least_divisor) * shares);
       excess_ = std::max(excess_, excess);
     }
     return true;

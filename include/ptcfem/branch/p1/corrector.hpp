@@ -56,7 +56,7 @@ class P1Corrector {
       return {coarser.point ? coarser.point : fitted.point, coarser.was_stopped};
     }
     const Index limit = std::min(options_.max_vertices, params.most_mode_vertices);
-    if (!is_exact() || !blurs_modes() || !cut_within(limit, fitted.point->u)) return fitted;
+    if (!is_exact() || !blurs_modes() || !refine_within(limit, fitted.point->u)) return fitted;
     return P1Corrector(instance_.family, options_, method_, *fitted.point, plane_).fit();
   }
 

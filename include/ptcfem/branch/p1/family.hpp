@@ -114,7 +114,7 @@ class P1Family {
     Limit limit{point.p};
     for (int cuts = 0; cuts < 2 || limit.error > tolerance; ++cuts) {
       SingularPoint<Function> finer = point;
-      if (!cut_within(options_.options.max_vertices, finer.u, &finer.modes)) break;
+      if (!refine_within(options_.options.max_vertices, finer.u, &finer.modes)) break;
       if (cuts == params.most_cuts || !solve_singular(finer, beside, tolerance)) {
         limit.status = Status::stagnated;
         break;
@@ -130,7 +130,7 @@ class P1Family {
   /// The finest function on the coarsest mesh that shifts it along the branch by far less than the tolerance.
   [[nodiscard]] Function start_of_finish(Function start, double error, const Function& finest) const {
     for (; 10 * error * error > options_.options.relative_tolerance; error /= 2) {
-      if (!cut_within(finest.mesh.vertex_count(), start)) break;
+      if (!refine_within(finest.mesh.vertex_count(), start)) break;
     }
     return with_values(start, sampled_on(start, finest));
   }

@@ -58,7 +58,7 @@ struct P1Instance {
 
   double stiffness(const Vector& mode, const Vector& values) {
     linearise(at().space, {at().sampler.bounds, largest_magnitude(values)}, values, elsewhere);
-    return elsewhere.residual.allFinite() ? elsewhere.reaction.square(at().space.graph(), mode) : infinity;
+    return elsewhere.residual.allFinite() ? quadratic_form(elsewhere.reaction, mode) : infinity;
   }
 
   [[nodiscard]] Vector mirrored(const Vector& values, int axis) const {
@@ -101,7 +101,7 @@ struct P1FamilyInstance : P1Instance<Dim> {
 
   AlongMode along(const Vector& mode, Vector& values, double p) {
     return visit(values, p, [&] {
-      return AlongMode{at().space.gradient_square(mode) + elsewhere.reaction.square(at().space.graph(), mode),
+      return AlongMode{at().space.gradient_square(mode) + quadratic_form(elsewhere.reaction, mode),
                        dot(mode, elsewhere.residual)};
     });
   }
@@ -157,7 +157,7 @@ Vector sampled_on(const NodalValues<Dim>& target, const NodalValues<Dim>& functi
 
 /// Cuts the mesh uniformly and carries the functions along, unless that passes the limit.
 template <int Dim>
-bool cut_within(Index max_vertices, NodalValues<Dim>& function, Basis* others = nullptr) {
+bool refine_within(Index max_vertices, NodalValues<Dim>& function, Basis* others = nullptr) {
   const Topology<Dim> topology(function.mesh);
   if (function.mesh.vertex_count() > max_vertices - topology.graph->edge_count()) return false;
   Refined<Dim> finer = uniform_refinement(function.mesh, topology);

@@ -29,7 +29,7 @@ void shift(BubbleSystem<Dim>& system, const Space<Dim>& space, double sigma) {
 template <int Dim>
 Index count_on_cuts(const ProblemData<Dim>& problem, NodalValues<Dim> function, Index count, Index max_vertices) {
   P1Instance<Dim> instance(problem);
-  for (int repeats = 0; repeats < 3 - Dim && cut_within(std::min(max_vertices, 300'000), function);) {
+  for (int repeats = 0; repeats < 3 - Dim && refine_within(std::min(max_vertices, 300'000), function);) {
     const Index finer = P1Pencil<Dim>(instance.place(function)).count_negative();
     repeats = std::exchange(count, finer) == finer ? repeats + 1 : 0;
   }
@@ -44,7 +44,7 @@ class ModeRun {
   ModeRun(const ProblemData<Dim>& problem, NodalValues<Dim> function, std::size_t count, const Options& options)
       : instance_(problem, options), count_(count), goal_{std::sqrt(options.relative_tolerance), options.max_vertices} {
     const auto least = static_cast<Index>(vertices_per_mode * (count + 4));
-    while (function.mesh.vertex_count() < least && cut_within(options.max_vertices, function)) continue;
+    while (function.mesh.vertex_count() < least && refine_within(options.max_vertices, function)) continue;
     instance_.place(std::move(function));
     shifts_.emplace(instance_.run.discrete());
   }

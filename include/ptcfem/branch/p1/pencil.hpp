@@ -13,7 +13,7 @@ template <int Dim>
 class P1Pencil final : public Pencil {
  public:
   explicit P1Pencil(const P1Problem<Dim>& problem) : space_(problem.space), linearisation_(problem.linearisation) {
-    const EdgeMatrix mass = mass_matrix(space_);
+    const SymmetricMatrix mass = mass_matrix(space_);
     is_fixed_.assign(space_.fixed.begin(), space_.fixed.end());
     mass_ = {space_.topology.graph, mass.diagonal, mass.off_diagonal, space_.fixed};
     jacobian_ = shifted_ = mass_;
