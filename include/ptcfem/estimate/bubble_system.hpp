@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "ptcfem/estimate/quadratic_nodes.hpp"
+#include "ptcfem/linear/conjugate_directions.hpp"
 #include "ptcfem/linear/raw_array.hpp"
 
 namespace ptcfem::detail {
@@ -35,32 +36,24 @@ class BubbleSystem {
   /// Adds to `bubbles` the solution for the given residual, by conjugate gradients, and returns its energy. The energy
   /// converges twice as fast as the solution, and it is all that matters.
   double solve(Vector residual, Vector& bubbles) const {
-    const Index count = size_of(residual);
-    Vector direction = large_vector(count);
-    Vector product = large_vector(count);
-    double fit = parallel_sum(count, [&](Index e) {
-      direction[e] = inverse_diagonal_[e] * residual[e];
-      product[e] = mass(e) * direction[e];
-      return direction[e] * residual[e];
-    });
     constexpr int most_rounds = 30;
     constexpr double negligible = 0.01;  // of the energy
+    const Index count = size_of(residual);
+    ConjugateDirections krylov{std::move(residual), large_vector(count), large_vector(count)};
+    const auto apply_matrix = [&](const Vector& v, Vector& image) {
+      parallel_for(count, [&](Index e) { image[e] = mass(e) * v[e]; });
+      add_stiffness_product(v, image);
+    };
     double energy = 0;
-    for (int round = 0; round < most_rounds && fit > 0; ++round) {
-      add_stiffness_product(direction, product);
-      const double step = fit / dot(direction, product);
-      energy += step * fit;
-      const double next_fit = parallel_sum(count, [&](Index e) {
-        bubbles[e] += step * direction[e];
-        residual[e] -= step * product[e];
-        return inverse_diagonal_[e] * residual[e] * residual[e];
+    for (int round = 0; round < most_rounds; ++round) {
+      const double product = parallel_sum(count, [&](Index e) {
+        krylov.work[e] = inverse_diagonal_[e] * krylov.residual[e];
+        return krylov.work[e] * krylov.residual[e];
       });
-      if (!(next_fit > negligible * energy)) break;
-      const double keep = next_fit / std::exchange(fit, next_fit);
-      parallel_for(count, [&](Index e) {
-        direction[e] = inverse_diagonal_[e] * residual[e] + keep * direction[e];
-        product[e] = mass(e) * direction[e];
-      });
+      if (!(product > negligible * energy)) break;
+      const double step = product / krylov.turn(product, apply_matrix);
+      krylov.advance(step, bubbles);
+      energy += step * product;
     }
     return energy;
   }
