@@ -14,6 +14,7 @@ target_link_libraries(ptcfem_formula PUBLIC ptcfem::ptcfem PRIVATE ${MUPARSER_LI
 
 add_executable(ptcfem-solve main.cpp command_line.cpp model.cpp)
 target_include_directories(ptcfem-solve SYSTEM PRIVATE ${CLI11_INCLUDE_DIR})
+target_compile_definitions(ptcfem-solve PRIVATE PTCFEM_QUICK)
 target_link_libraries(ptcfem-solve PRIVATE ptcfem_compiled ptcfem_formula)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   set_source_files_properties(command_line.cpp PROPERTIES COMPILE_OPTIONS -O0) # CLI11 is slow to optimise, and runs once

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "output.hpp"
+#include "ptcfem/io/read_mesh.hpp"
 #include "ptcfem/ptcfem.hpp"
 #include "values.hpp"
 

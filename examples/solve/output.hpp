@@ -8,6 +8,7 @@
 #include <string>
 
 #include "arguments.hpp"
+#include "ptcfem/io/output_file.hpp"
 #include "ptcfem/ptcfem.hpp"
 
 namespace cli {

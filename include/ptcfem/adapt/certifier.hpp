@@ -13,26 +13,7 @@ template <int Dim>
 class Certifier {
  public:
   /// The iteration must have settled.
-  void certify(const P1Problem<Dim>& at, const Goal& goal, Estimate& estimate) {
-    if (!estimate.split) return;
-    const ErrorSplit split = *estimate.split;
-    const double other = remainder(estimate.discretisation, split.expected());
-    const double room =
-        remainder(std::min(goal.tolerance, estimate.trust_limit), std::hypot(estimate.linearisation, other));
-    if (split.expected() <= room || was_too_small_) {
-      const double wanted = room > 0 ? split.eta_for(room) / allowance : 0;
-      const ErrorBound bound =
-          is_noise(at, split.expected()) ? ErrorBound{} : search_.bound(at, estimate, split.local, wanted);
-      const bool exists = std::isfinite(bound.value);
-      const double error = split.error_for(exists ? allowance * bound.value : ErrorSplit::safety_factor * split.local);
-      was_too_small_ = error > ErrorSplit::safety_factor * split.expected();
-      estimate.discretisation = std::max(estimate.discretisation, std::hypot(error, other));
-      estimate.is_bound = bound.is_proved && split.soft == 0;
-      if (exists && error > room)
-        estimate.squared_indicators = estimate.squared_indicators.cwiseMax(bound.squared_indicators);
-    }
-    search_.remember(at, estimate);
-  }
+  void certify(const P1Problem<Dim>& at, const Goal& goal, Estimate& estimate);
 
  private:
   /// On the bound, for its quadrature and for taking f′ at the iterate.
@@ -56,5 +37,27 @@ class Certifier {
   FluxSearch<Dim> search_;
   bool was_too_small_ = false;  // the last bound was well above the estimate, so the bound steers too
 };
+
+template <int Dim>
+void Certifier<Dim>::certify(const P1Problem<Dim>& at, const Goal& goal, Estimate& estimate) {
+  if (!estimate.split) return;
+  const ErrorSplit split = *estimate.split;
+  const double other = remainder(estimate.discretisation, split.expected());
+  const double room =
+      remainder(std::min(goal.tolerance, estimate.trust_limit), std::hypot(estimate.linearisation, other));
+  if (split.expected() <= room || was_too_small_) {
+    const double wanted = room > 0 ? split.eta_for(room) / allowance : 0;
+    const ErrorBound bound =
+        is_noise(at, split.expected()) ? ErrorBound{} : search_.bound(at, estimate, split.local, wanted);
+    const bool exists = std::isfinite(bound.value);
+    const double error = split.error_for(exists ? allowance * bound.value : ErrorSplit::safety_factor * split.local);
+    was_too_small_ = error > ErrorSplit::safety_factor * split.expected();
+    estimate.discretisation = std::max(estimate.discretisation, std::hypot(error, other));
+    estimate.is_bound = bound.is_proved && split.soft == 0;
+    if (exists && error > room)
+      estimate.squared_indicators = estimate.squared_indicators.cwiseMax(bound.squared_indicators);
+  }
+  search_.remember(at, estimate);
+}
 
 }  // namespace ptcfem::detail

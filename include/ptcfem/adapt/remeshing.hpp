@@ -70,39 +70,42 @@ class Remeshing {
 
   /// The next mesh: a new one, or a refinement of the last.
   template <int Dim>
-  std::optional<Adapted<Dim>> refine(const Iterate<Dim>& iterate, const Estimate& estimate, const Goal& goal) {
-    const P1Problem<Dim>& iteration = iterate.discrete();
-    const Mesh<Dim>& mesh = iterate.mesh();
-    const detail::Topology<Dim>& topology = iteration.space.topology;
-    std::optional<detail::ErrorMetric<Dim>> built;
-    const auto metric = [&]() -> const detail::ErrorMetric<Dim>& {
-      return built ? *built : built.emplace(detail::error_metric(iteration, estimate));
-    };
-
-    const detail::Pass pass = detail::pass_of(iterate, estimate, goal);
-    const detail::Plan plan = std::get<Dim - 1>(schedules_).next(pass, [&](double vertices) {
-      return metric().predicted_error(vertices) / pass.unit;
-    });
-
-    using Action = detail::Plan::Action;
-    if (plan.action == Action::remesh) {
-      auto [fitted, values] = detail::remesh(mesh, iterate.values(), metric().field(plan.vertices),
-                                             static_cast<Index>(plan.vertices), static_cast<Index>(plan.limit));
-      return Adapted<Dim>{std::move(fitted), std::move(values)};
-    }
-    if (plan.action == Action::refine_uniformly)
-      return detail::carry_over(detail::uniform_refinement(mesh, topology), iterate.values());
-    if (plan.action == Action::stop) return std::nullopt;
-    std::vector<std::uint8_t> marks(mesh.cells().size(), 1);
-    detail::thin_out(marks, estimate.squared_indicators, std::min((plan.vertices / pass.vertices - 1) / Dim, 0.99));
-    auto refined = detail::bisect_within(mesh, topology, std::move(marks), estimate.squared_indicators,
-                                         static_cast<Index>(plan.limit));
-    if (!refined) return std::nullopt;
-    return detail::carry_over(std::move(*refined), iterate.values());
-  }
+  std::optional<Adapted<Dim>> refine(const Iterate<Dim>& iterate, const Estimate& estimate, const Goal& goal);
 
  private:
   std::tuple<detail::Schedule<1>, detail::Schedule<2>> schedules_;
 };
+
+template <int Dim>
+std::optional<Adapted<Dim>> Remeshing::refine(const Iterate<Dim>& iterate, const Estimate& estimate, const Goal& goal) {
+  const P1Problem<Dim>& iteration = iterate.discrete();
+  const Mesh<Dim>& mesh = iterate.mesh();
+  const detail::Topology<Dim>& topology = iteration.space.topology;
+  std::optional<detail::ErrorMetric<Dim>> built;
+  const auto metric = [&]() -> const detail::ErrorMetric<Dim>& {
+    return built ? *built : built.emplace(detail::error_metric(iteration, estimate));
+  };
+
+  const detail::Pass pass = detail::pass_of(iterate, estimate, goal);
+  const detail::Plan plan = std::get<Dim - 1>(schedules_).next(pass, [&](double vertices) {
+    return metric().predicted_error(vertices) / pass.unit;
+  });
+
+  using Action = detail::Plan::Action;
+  if (plan.action == Action::remesh) {
+    auto [fitted, values] = detail::remesh(mesh, iterate.values(), metric().field(plan.vertices),
+                                           static_cast<Index>(plan.vertices), static_cast<Index>(plan.limit));
+    return Adapted<Dim>{std::move(fitted), std::move(values)};
+  }
+  if (plan.action == Action::refine_uniformly)
+    return detail::carry_over(detail::uniform_refinement(mesh, topology), iterate.values());
+  if (plan.action == Action::stop) return std::nullopt;
+  std::vector<std::uint8_t> marks(mesh.cells().size(), 1);
+  detail::thin_out(marks, estimate.squared_indicators, std::min((plan.vertices / pass.vertices - 1) / Dim, 0.99));
+  auto refined = detail::bisect_within(mesh, topology, std::move(marks), estimate.squared_indicators,
+                                       static_cast<Index>(plan.limit));
+  if (!refined) return std::nullopt;
+  return detail::carry_over(std::move(*refined), iterate.values());
+}
 
 }  // namespace ptcfem

@@ -13,6 +13,7 @@
 namespace ptcfem {
 
 PTCFEM_DETAIL_IN_1D_AND_2D(PTCFEM_DETAIL_MESHES, template)
+PTCFEM_DETAIL_IN_1D_AND_2D(PTCFEM_DETAIL_SHARED, template)
 PTCFEM_DETAIL_IN_1D_AND_2D(PTCFEM_DETAIL_LINEAR, template)
 
 // NOLINTBEGIN(misc-definitions-in-headers): one source file includes this

@@ -7,6 +7,16 @@
 
 #define PTCFEM_DETAIL_MESHES(prefix, Dim) prefix Mesh<Dim> detail::make_mesh(detail::RawMesh<Dim>);
 
+// What other parts, and methods with a policy of one's own, share with the stock methods. An extern template saves
+// nothing on an inline function, so the members among them are defined outside their classes.
+#define PTCFEM_DETAIL_SHARED(prefix, Dim)                                                                  \
+  prefix Estimate HierarchicalEstimator::estimate(const Iterate<Dim>&, const Goal&);                       \
+  prefix void detail::Certifier<Dim>::certify(const P1Problem<Dim>&, const Goal&, Estimate&);              \
+  prefix std::optional<Adapted<Dim>> Remeshing::refine(const Iterate<Dim>&, const Estimate&, const Goal&); \
+  prefix detail::Remeshed<Dim> detail::remesh(const Mesh<Dim>&, const Eigen::VectorXd&,                    \
+                                              const detail::MetricField<Dim>&, Index, Index);              \
+  prefix std::optional<detail::ProblemData<Dim>> detail::fit_to_jumps(const detail::ProblemData<Dim>&, Index);
+
 #define PTCFEM_DETAIL_LINEAR(prefix, Dim)                                                   \
   prefix Result<Dim> detail::solve_problem(const detail::ProblemData<Dim>&, const Options&, \
                                            const detail::DefaultMethod&);                   \

@@ -41,37 +41,7 @@ class HierarchicalEstimator {
 
   /// The estimate is provisional while the iteration is far from settled.
   template <int Dim>
-  Estimate estimate(const Iterate<Dim>& iterate, const Goal& goal) {
-    P1Problem<Dim>& at = iterate.discrete();
-    const StepReport& step = iterate.step();
-    const bool is_first = last_.vertices == 0;
-    const double expected = last_.error * std::pow(last_.vertices / iterate.mesh().vertex_count(), 1.0 / Dim);
-    const bool is_converging = step.contraction < params.converging;
-    const bool is_due = ++provisional_count_ >= params.most_provisional && is_converging;
-    const double settled = goal.settled(is_due ? detail::infinity : expected);
-
-    double linearisation = iterate.iteration_error();
-    if (linearisation > settled && !(is_first && (is_converging || step.negligible))) return {linearisation, expected};
-
-    Jacobian jacobian{.is_stiff = stays_stiff(iterate), .has_active_set = has_active_set(at)};
-    if (!jacobian.is_plain() || !step.is_newton() || !(step.contraction < params.newton_contraction)) {
-      const std::optional<double> correction = newton_correction(at);
-      jacobian.is_singular = !correction;
-      linearisation = distance_left(iterate, correction);
-      if (linearisation > settled && !is_first) return {linearisation, expected};
-    }
-    provisional_count_ = 0;
-
-    Estimate result = discretisation_error(iterate, goal, jacobian);
-    result.linearisation = linearisation;
-    if (!stiffness_.is_trusted()) result.trust_limit = trust_limit(iterate, result);
-    if (jacobian.is_singular && linearisation > 0) result.trust_limit = result.discretisation / 2;
-    if (samples_data && linearisation <= goal.settled(result.discretisation)) add_oscillation(at, goal, result);
-    last_.error = result.discretisation;
-    last_.vertices = iterate.mesh().vertex_count();
-    last_.cells = iterate.mesh().cell_count();
-    return result;
-  }
+  Estimate estimate(const Iterate<Dim>& iterate, const Goal& goal);
 
  private:
   static constexpr detail::HierarchicalParameters params = {};
@@ -206,5 +176,38 @@ class HierarchicalEstimator {
     bool is_notable = false;  // the data have features that the mesh has not resolved yet
   } oscillation_;
 };
+
+template <int Dim>
+Estimate HierarchicalEstimator::estimate(const Iterate<Dim>& iterate, const Goal& goal) {
+  P1Problem<Dim>& at = iterate.discrete();
+  const StepReport& step = iterate.step();
+  const bool is_first = last_.vertices == 0;
+  const double expected = last_.error * std::pow(last_.vertices / iterate.mesh().vertex_count(), 1.0 / Dim);
+  const bool is_converging = step.contraction < params.converging;
+  const bool is_due = ++provisional_count_ >= params.most_provisional && is_converging;
+  const double settled = goal.settled(is_due ? detail::infinity : expected);
+
+  double linearisation = iterate.iteration_error();
+  if (linearisation > settled && !(is_first && (is_converging || step.negligible))) return {linearisation, expected};
+
+  Jacobian jacobian{.is_stiff = stays_stiff(iterate), .has_active_set = has_active_set(at)};
+  if (!jacobian.is_plain() || !step.is_newton() || !(step.contraction < params.newton_contraction)) {
+    const std::optional<double> correction = newton_correction(at);
+    jacobian.is_singular = !correction;
+    linearisation = distance_left(iterate, correction);
+    if (linearisation > settled && !is_first) return {linearisation, expected};
+  }
+  provisional_count_ = 0;
+
+  Estimate result = discretisation_error(iterate, goal, jacobian);
+  result.linearisation = linearisation;
+  if (!stiffness_.is_trusted()) result.trust_limit = trust_limit(iterate, result);
+  if (jacobian.is_singular && linearisation > 0) result.trust_limit = result.discretisation / 2;
+  if (samples_data && linearisation <= goal.settled(result.discretisation)) add_oscillation(at, goal, result);
+  last_.error = result.discretisation;
+  last_.vertices = iterate.mesh().vertex_count();
+  last_.cells = iterate.mesh().cell_count();
+  return result;
+}
 
 }  // namespace ptcfem
