@@ -18,10 +18,11 @@ foreach(source IN LISTS sources)
 endforeach()
 join_sources(lessons.hpp ${lessons})
 
+# Their cost has ctest start them before the many short tests.
 function(add_example_test name folder)
   file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/${folder})
   add_test(NAME "${name}" COMMAND ${ARGN} WORKING_DIRECTORY ${PROJECT_BINARY_DIR}/${folder})
-  set_tests_properties("${name}" PROPERTIES LABELS example ENVIRONMENT OMP_WAIT_POLICY=passive)
+  set_tests_properties("${name}" PROPERTIES LABELS example COST 10 ENVIRONMENT OMP_WAIT_POLICY=passive)
 endfunction()
 
 add_example_test("example shortest" output shortest)

@@ -2,7 +2,7 @@ find_package(Git QUIET)
 get_target_property(eigen_includes Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
 list(GET eigen_includes 0 eigen_include)
 
-# Those that are FULL compile the whole solver again, and run only with ctest -C Full.
+# Those that are FULL call the compiler, and run only with ctest -C Full.
 function(add_packaging_test name script)
   cmake_parse_arguments(PARSE_ARGV 2 given FULL "" "")
   if(given_FULL)
@@ -19,10 +19,10 @@ add_packaging_test("packaging: find_package after an install" installed FULL)
 add_packaging_test("packaging: FetchContent from a git URL" fetched FULL)
 if(NOT MSVC)
   add_packaging_test("packaging: a copy of include" copied FULL)
-  add_packaging_test("packaging: compile errors say what is wanted" compile_errors)
+  add_packaging_test("packaging: compile errors say what is wanted" compile_errors FULL)
 endif()
 if(NOT MSVC AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_CXX_FLAGS MATCHES "-march|-mavx")
-  add_packaging_test("packaging: a program with other vector flags than the solver does not link" other_flags
+  add_packaging_test("packaging: a program with other vector flags than the solver does not link" other_flags FULL
                      -DSOLVER=$<TARGET_FILE:ptcfem_all_linear> -DOPENMP=${OpenMP_CXX_FLAGS})
 endif()
 
