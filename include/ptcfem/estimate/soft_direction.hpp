@@ -44,10 +44,11 @@ struct SoftDirection {
       : stiffness(softest_stiffness(form, solver)),
         is_free(is_soft() && (stiffness < unheld_stiffness || is_held_by_rounding(form, solver, infinity))) {}
 
-  [[nodiscard]] bool is_soft() const { return stiffness < 0.1; }
+  [[nodiscard]] bool is_soft() const { return stiffness < soft_limit; }
 
-  double stiffness;  ///< ν
-  bool is_free;      ///< only rounding holds it, which finer meshes make stronger
+  static constexpr double soft_limit = 0.1;  // above it, no error is amplified enough to hide
+  double stiffness;                          ///< ν
+  bool is_free;                              ///< only rounding holds it, which finer meshes make stronger
 };
 
 /// The cells that keep the Galerkin method from seeing a plateau that the flow only leaves; empty if there are none.
