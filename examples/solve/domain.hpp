@@ -10,7 +10,6 @@
 #include <vector>
 
 #include "output.hpp"
-#include "ptcfem/io/read_mesh.hpp"
 #include "ptcfem/ptcfem.hpp"
 #include "values.hpp"
 

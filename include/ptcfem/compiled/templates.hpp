@@ -71,6 +71,7 @@
 #define PTCFEM_DETAIL_PLAIN_FUNCTIONS(prefix)                                                        \
   prefix Mesh<2> polygon<>(const std::vector<Point<2>>&, const std::vector<std::vector<Point<2>>>&); \
   prefix Mesh<2> cut_hole<>(const Mesh<2>&, const std::string&, const Circle&);                      \
+  prefix int detail::mesh_dimension<>(const std::filesystem::path&);                                 \
   prefix Series graph<>(const Solution<1>&, std::string);                                            \
   prefix void write_csv<>(const std::filesystem::path&, const History&, std::string_view);           \
   prefix void write_svg<>(const std::filesystem::path&, const History&, PictureOptions);             \

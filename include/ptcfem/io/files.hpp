@@ -112,4 +112,11 @@ void write_csv(const std::filesystem::path& path, const std::vector<Branch<Dim>>
 template <int Dim>
 void write_csv(const std::filesystem::path& path, const Branch<Dim>& branch, std::string_view note = {});
 
+namespace detail {
+
+/// 2 if the file has triangles, and else 1. Reads all of it.
+template <class = void>
+int mesh_dimension(const std::filesystem::path& path);
+
+}  // namespace detail
 }  // namespace ptcfem

@@ -11,12 +11,11 @@
 #include "ptcfem/mesh/mesh.hpp"
 
 namespace ptcfem {
-namespace detail {
 
-/// 2 if the file has triangles, and else 1. Reads all of it.
-inline int mesh_dimension(const std::filesystem::path& path) { return read_file(path).mesh.dimension(); }
-
-}  // namespace detail
+template <class>
+int detail::mesh_dimension(const std::filesystem::path& path) {
+  return read_file(path).mesh.dimension();
+}
 
 template <int Dim>
 requires Dimension<Dim> Mesh<Dim> read_mesh(const std::filesystem::path& path) {
