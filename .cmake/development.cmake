@@ -68,9 +68,11 @@ function(read_lesson source)
   endif()
 endfunction()
 
-# join_sources(UNIT SOURCE...): generates the translation unit UNIT, which holds all the sources.
+# join_sources(UNIT SOURCE...): generates the translation unit UNIT, which holds all the sources. It does so while
+# configuring, since a build rule would wait for every library that the program links.
 function(join_sources unit)
   set(script ${PROJECT_SOURCE_DIR}/.cmake/join_sources.cmake)
-  add_custom_command(OUTPUT ${unit} DEPENDS ${ARGN} ${script} VERBATIM
-                     COMMAND ${CMAKE_COMMAND} -DOUTPUT=${unit} -P ${script} ${ARGN})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN} ${script})
+  execute_process(COMMAND ${CMAKE_COMMAND} -DOUTPUT=${CMAKE_CURRENT_BINARY_DIR}/${unit} -P ${script} ${ARGN}
+                  COMMAND_ERROR_IS_FATAL ANY)
 endfunction()

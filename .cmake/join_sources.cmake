@@ -27,4 +27,4 @@ foreach(index RANGE 4 ${last})
   # The entry point of a fuzzer is a C name, which ignores namespaces.
   string(APPEND bodies "#define LLVMFuzzerTestOneInput fuzz_${index}\n${body}#undef LLVMFuzzerTestOneInput\n")
 endforeach()
-file(WRITE "${OUTPUT}" "${includes}${bodies}")
+file(CONFIGURE OUTPUT "${OUTPUT}" CONTENT "${includes}${bodies}" @ONLY) # leaves an unchanged file alone

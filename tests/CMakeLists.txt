@@ -2,7 +2,7 @@ set(PTCFEM_TEST_UNITS 1 CACHE STRING "Translation units that the test files are 
 set(PTCFEM_TEST_FILTER "" CACHE STRING "A Catch2 filter for the test cases that ctest runs, such as ~[slow]")
 if(NOT MSVC)
   set(unoptimised -O0)
-  set(lightly_optimised $<$<NOT:$<CONFIG:Debug>>:-O1>)
+  set(lightly_optimised $<$<NOT:$<CONFIG:Debug>>:-Og>)
 endif()
 set(PTCFEM_TEST_OPTIONS "${lightly_optimised}" CACHE STRING "Compiler options for the test files, but not for the solver")
 option(PTCFEM_BUILD_FUZZERS "Build the libFuzzer targets (needs clang)" OFF)
@@ -25,6 +25,7 @@ endif()
 
 add_executable(ptcfem_tests)
 add_custom_target(ptcfem_testing) # all that ctest needs
+add_custom_target(ptcfem_consumers) # programs that use the compiled solver in other ways; ctest -C Full builds them
 add_dependencies(ptcfem_testing ptcfem_tests)
 if(PTCFEM_TEST_UNITS EQUAL 0)
   target_sources(ptcfem_tests PRIVATE ${sources})
@@ -36,7 +37,7 @@ else()
   foreach(first RANGE 0 ${last} ${length})
     list(SUBLIST sources ${first} ${length} members)
     join_sources(unit_${first}.cpp ${members})
-    target_sources(ptcfem_tests PRIVATE unit_${first}.cpp)
+    target_sources(ptcfem_tests PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/unit_${first}.cpp)
   endforeach()
 endif()
 

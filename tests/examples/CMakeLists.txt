@@ -7,7 +7,6 @@ join_sources(examples.hpp ${sources})
 # A lesson of 1.0 runs too, once the example of its name is no longer the same.
 set(lesson_folder ${PROJECT_SOURCE_DIR}/tests/release_1_0/lessons)
 file(GLOB lessons ${lesson_folder}/*.cpp)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${sources})
 foreach(source IN LISTS sources)
   get_filename_component(file ${source} NAME)
   execute_process(COMMAND ${CMAKE_COMMAND} -E compare_files ${source} ${lesson_folder}/${file} RESULT_VARIABLE differs
@@ -43,7 +42,7 @@ if(Python3_FOUND)
 endif()
 configure_file(main.cpp.in main.cpp @ONLY)
 
-add_program(all_examples main.cpp examples.hpp lessons.hpp)
+add_program(all_examples ${CMAKE_CURRENT_BINARY_DIR}/main.cpp)
 target_compile_definitions(all_examples PRIVATE PTCFEM_EXAMPLES="${PROJECT_SOURCE_DIR}/examples")
 target_compile_options(all_examples PRIVATE ${PTCFEM_TEST_OPTIONS})
 
@@ -57,8 +56,9 @@ foreach(source IN LISTS sources)
 endforeach()
 join_sources(quick_examples.cpp ${quick_sources})
 file(CONFIGURE OUTPUT empty_main.cpp CONTENT "int main() {}\n")
-add_program(quick_examples quick_examples.cpp ${CMAKE_CURRENT_BINARY_DIR}/empty_main.cpp)
+add_program(quick_examples ${CMAKE_CURRENT_BINARY_DIR}/quick_examples.cpp ${CMAKE_CURRENT_BINARY_DIR}/empty_main.cpp)
 target_compile_definitions(quick_examples PRIVATE PTCFEM_QUICK PTCFEM_EXAMPLES=".")
 target_compile_options(quick_examples PRIVATE ${unoptimised})
 
-add_dependencies(ptcfem_testing all_examples quick_examples shortest)
+add_dependencies(ptcfem_testing all_examples shortest)
+add_dependencies(ptcfem_consumers quick_examples)

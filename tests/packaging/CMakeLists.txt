@@ -26,14 +26,19 @@ if(NOT MSVC AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_CXX_
                      -DSOLVER=$<TARGET_FILE:ptcfem_all_linear> -DOPENMP=${OpenMP_CXX_FLAGS})
 endif()
 
+add_test(NAME "packaging: other ways to use the compiled solver build" CONFIGURATIONS Full
+         COMMAND ${CMAKE_COMMAND} --build ${PROJECT_BINARY_DIR} --target ptcfem_consumers)
+set_tests_properties("packaging: other ways to use the compiled solver build" PROPERTIES LABELS packaging COST 30
+                     FIXTURES_SETUP consumers)
+
 # add_consumer_test(NAME PROGRAM LIBRARY SOURCE...). Both programs link the solver for linear elements alone.
 function(add_consumer_test name program library)
   add_executable(${program} ${ARGN})
   target_link_libraries(${program} PRIVATE ${library})
   target_compile_options(${program} PRIVATE ${unoptimised})
-  add_dependencies(ptcfem_testing ${program})
-  add_test(NAME "${name}" COMMAND ${program})
-  set_tests_properties("${name}" PROPERTIES LABELS packaging)
+  add_dependencies(ptcfem_consumers ${program})
+  add_test(NAME "${name}" CONFIGURATIONS Full COMMAND ${program})
+  set_tests_properties("${name}" PROPERTIES LABELS packaging FIXTURES_REQUIRED consumers)
 endfunction()
 
 add_consumer_test("packaging: compiled.hpp with the solver compiled once" compiled_consumer ptcfem_all_linear
