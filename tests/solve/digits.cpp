@@ -140,7 +140,7 @@ TEST_CASE("a plateau that the flow only leaves has its right level, or is not ca
     CHECK_FALSE(solve(plateau(eps), {.relative_tolerance = 1e-3}).converged());
   }
   // On a fine mesh the rounding of the matrix holds it more strongly than that.
-  CHECK_FALSE(solve(plateau(0.017, 3000), Digits(4).probe(0)).converged());
+  CHECK_FALSE(solve(plateau(0.018, 3000), Digits(4).probe(0)).converged());
 }
 
 TEST_CASE("a solution just short of a fold gets its digits") {
