@@ -1,7 +1,4 @@
-find_path(MUPARSER_INCLUDE_DIR muParser.h)
-find_library(MUPARSER_LIBRARY muparser)
-find_path(CLI11_INCLUDE_DIR CLI/CLI.hpp)
-if(NOT MUPARSER_INCLUDE_DIR OR NOT MUPARSER_LIBRARY OR NOT CLI11_INCLUDE_DIR)
+if(NOT has_command_line)
   message(STATUS "Skipping ptcfem-solve: it needs muParser (libmuparser-dev) and CLI11 (libcli11-dev)")
   return()
 endif()
