@@ -45,8 +45,7 @@ class Scale {
     to_ = flat(axis.high.value_or(std::max(data.high, axis.low.value_or(data.high))));
     const double size = std::max({std::abs(from_), std::abs(to_), logarithmic_ ? 1.0 : 0.0});
     double room = margin * (to_ - from_);
-    if (to_ - from_ <= 1e-14 * size + least_divisor)
-      room = logarithmic_ || size < 1e-290 ? 1 : size / 10;  // a constant
+    if (to_ - from_ <= 1e-14 * size + 1e-300) room = logarithmic_ || size < 1e-290 ? 1 : size / 10;  // a constant
     if (!axis.low) from_ -= room;
     if (!axis.high) to_ += room;
   }
